@@ -1,0 +1,150 @@
+//! Updates that are atomic for one key.
+
+use std::hash::{BuildHasher, Hash};
+
+use super::MemoryCache;
+use super::claims::{Claim, Fate};
+use super::engine::{Engine, Hashing, Key, Value};
+use super::state::State;
+use crate::entry::{Compute, EntryOptions};
+use crate::error::PutError;
+use crate::ledger::Slot;
+use crate::removal::RemovalCause;
+
+impl<K, V, S> MemoryCache<K, V, S>
+where
+    K: Hash + Eq + Clone + Send + Sync + 'static,
+    V: Clone + Send + Sync + 'static,
+    S: BuildHasher + Send + Sync + 'static,
+{
+    /// Stores the entry if the key is absent. Otherwise uses the present entry and returns its
+    /// value, and `value` is dropped without being reported.
+    ///
+    /// # Errors
+    ///
+    /// As for [`put`](Self::put).
+    pub fn put_if_absent(&self, key: K, value: V) -> Result<Option<V>, PutError> {
+        let entry = self.engine.entry(key, value);
+        let present = |state: &mut State<K, V>, old: Option<Slot>| Some(state.read(old?));
+        Ok(self.engine.put_if(entry, EntryOptions::new(), present)?.err())
+    }
+
+    /// Stores the entry if the key is present, and returns the previous value. Otherwise `value`
+    /// is dropped without being reported.
+    ///
+    /// # Errors
+    ///
+    /// As for [`put`](Self::put).
+    pub fn replace(&self, key: K, value: V) -> Result<Option<V>, PutError> {
+        let entry = self.engine.entry(key, value);
+        let put =
+            self.engine.put_if(entry, EntryOptions::new(), |_, old| old.is_none().then_some(()));
+        Ok(put?.unwrap_or_default())
+    }
+
+    /// Stores the entry if the key's value equals `expected`, and says whether it did. A present
+    /// entry is used in either case.
+    ///
+    /// # Errors
+    ///
+    /// As for [`put`](Self::put).
+    pub fn replace_if_equal(&self, key: K, expected: &V, value: V) -> Result<bool, PutError>
+    where
+        V: PartialEq,
+    {
+        let mut equal = false;
+        self.compute(key, |present| {
+            equal = present == Some(expected);
+            if equal { Compute::Put(value.clone()) } else { Compute::Keep }
+        })?;
+        Ok(equal)
+    }
+
+    /// Keeps, puts or removes the key's entry, as `decide` says given its value. Returns the value
+    /// that the key then has. A present entry is used.
+    ///
+    /// `decide` runs without the lock. If the entry changes meanwhile, its answer is dropped
+    /// without being reported and it runs again, so it must not itself write to this key.
+    ///
+    /// ```
+    /// use headroom::{Compute, MemoryCache};
+    ///
+    /// let visits = MemoryCache::<&str, u32>::builder().build()?;
+    /// let count = || visits.compute("home", |n| Compute::Put(n.map_or(1, |n| n + 1)));
+    /// assert_eq!(count()?, Some(1));
+    /// assert_eq!(count()?, Some(2));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// As for [`put`](Self::put).
+    pub fn compute(
+        &self,
+        key: K,
+        mut decide: impl FnMut(Option<&V>) -> Compute<V>,
+    ) -> Result<Option<V>, PutError> {
+        let engine = &self.engine;
+        loop {
+            let seen = engine.observe(&key, true);
+            let (value, options) = match decide(seen.value.as_ref()) {
+                Compute::Keep if engine.look_up(&key, |state, slot| seen.holds(state, slot)) => {
+                    return Ok(seen.value);
+                }
+                Compute::Remove if engine.remove_unchanged(&key, &seen) => return Ok(None),
+                Compute::Keep | Compute::Remove => continue,
+                Compute::Put(value) => (value, EntryOptions::new()),
+                Compute::PutWith(value, options) => (value, options),
+            };
+            let entry = engine.entry(key.clone(), value.clone());
+            let changed = |state: &mut State<K, V>, slot| (!seen.holds(state, slot)).then_some(());
+            if engine.put_if(entry, options, changed)?.is_ok() {
+                return Ok(Some(value));
+            }
+        }
+    }
+}
+
+/// A key's value at one time, and a claim by which to tell whether it still is.
+pub(super) struct Observation<'a, K, V> {
+    pub(super) value: Option<V>,
+    claim: Claim<'a, K, V>,
+}
+
+impl<K, V> Observation<'_, K, V> {
+    /// Eviction and expiry do not disturb claims, but they show in the key's slot.
+    fn holds(&self, state: &State<K, V>, slot: Option<Slot>) -> bool {
+        state.claims.fate(self.claim.id) == Fate::Undisturbed
+            && slot.is_some() == self.value.is_some()
+    }
+}
+
+impl<K: Key, V: Value, S: Hashing> Engine<K, V, S> {
+    pub(super) fn observe(&self, key: &K, is_use: bool) -> Observation<'_, K, V> {
+        let hash = self.hash(key);
+        self.look_up(key, |state, slot| {
+            let value = slot.map(|slot| state.store.entry(slot).value.clone());
+            if let Some(slot) = slot.filter(|_| is_use) {
+                state.ledger.touch(slot);
+            }
+            let id = state.claims.add(hash, key.clone(), None);
+            Observation { value, claim: Claim { state: &self.state, id } }
+        })
+    }
+
+    /// Removes the key if it is as it was seen, and says whether it was.
+    pub(super) fn remove_unchanged(&self, key: &K, seen: &Observation<'_, K, V>) -> bool {
+        let hash = self.hash(key);
+        let mut departures = self.reporter.departures();
+        let mut state = self.lock();
+        let slot = state.find_live(hash, key, &mut departures);
+        let unchanged = seen.holds(&state, slot);
+        if unchanged {
+            state.claims.disturb(hash, key, Fate::Invalidated);
+            if let Some(slot) = slot {
+                state.remove(slot, RemovalCause::Explicit, &mut departures);
+            }
+        }
+        unchanged
+    }
+}

@@ -1,0 +1,169 @@
+//! What the handles of one cache share.
+
+use std::hash::{BuildHasher, Hash};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, OnceLock, Weak};
+
+use super::MemoryCache;
+use super::departures::{Departures, Reporter};
+use super::state::State;
+use crate::background::Ticket;
+use crate::builder::{Options, Weigher};
+use crate::clock::{Clock, SystemClock};
+use crate::cost_factor::CostFactor;
+use crate::error::BuildError;
+use crate::ledger::{Ledger, Nanos, Rules, nanos};
+use crate::pressure::PROCESS;
+use crate::store::KeyHash;
+use crate::sync::{Mutex, MutexGuard};
+
+/// Short for the bounds that the public methods spell out.
+pub(super) trait Key: Hash + Eq + Value {}
+pub(super) trait Value: Clone + Send + Sync + 'static {}
+pub(super) trait Hashing: BuildHasher + Send + Sync + 'static {}
+
+impl<T: Hash + Eq + Value> Key for T {}
+impl<T: Clone + Send + Sync + 'static> Value for T {}
+impl<T: BuildHasher + Send + Sync + 'static> Hashing for T {}
+
+pub(super) type Locked<'a, K, V> = MutexGuard<'a, State<K, V>>;
+
+pub(super) struct Engine<K, V, S> {
+    pub(super) hasher: S,
+    /// Whether any entry can expire. Until one can, the clock is not read.
+    pub(super) timed: AtomicBool,
+    pub(super) clock: Box<dyn Clock>,
+    pub(super) weigher: Option<Weigher<K, V>>,
+    pub(super) cost_factor: Option<Box<dyn CostFactor<K>>>,
+    pub(super) reporter: Reporter<K, V>,
+    /// The cache's number among those that react to pressure, if it is one of them.
+    pub(super) subscription: OnceLock<u64>,
+    /// Frees what a wrapper keeps beside the cache, after a clear.
+    pub(super) after_clear: Option<Box<dyn Fn() + Send + Sync>>,
+    pub(super) upkeep: OnceLock<Ticket>,
+    pub(super) this: Weak<Self>,
+    pub(super) state: Mutex<State<K, V>>,
+}
+
+impl<K, V, S> MemoryCache<K, V, S>
+where
+    K: Hash + Eq + Clone + Send + Sync + 'static,
+    V: Clone + Send + Sync + 'static,
+    S: BuildHasher + Send + Sync + 'static,
+{
+    pub(crate) fn new(options: Options<K, V, S, K>) -> Result<Self, BuildError> {
+        let ledger = Ledger::new(Rules {
+            max_entries: options.max_entries,
+            max_cost: options.max_cost,
+            eviction: options.eviction,
+            has_weigher: options.weigher.is_some(),
+            has_cost_factor: options.cost_factor.is_some(),
+            time_to_live: options.time_to_live,
+            time_to_idle: options.time_to_idle,
+        })?;
+        let engine = Arc::new_cyclic(|this| Engine {
+            hasher: options.hasher,
+            timed: AtomicBool::new(options.time_to_live.or(options.time_to_idle).is_some()),
+            clock: options.clock.unwrap_or_else(|| Box::new(SystemClock)),
+            weigher: options.weigher,
+            cost_factor: options.cost_factor,
+            reporter: Reporter::new(options.listener),
+            subscription: OnceLock::new(),
+            after_clear: options.after_clear,
+            upkeep: OnceLock::new(),
+            this: this.clone(),
+            state: Mutex::new(State::new(ledger, options.is_collected)),
+        });
+        if options.clear_on_memory_error {
+            engine.subscription.get_or_init(|| PROCESS.add(engine.this.clone()));
+        }
+        Ok(Self { engine })
+    }
+
+    /// Panics unless the ledger and the store are sound and agree. O(n log n).
+    #[cfg(feature = "internals")]
+    #[doc(hidden)]
+    pub fn check_structure(&self) {
+        let state = self.engine.state.lock();
+        state.ledger.check();
+        assert_eq!(state.store.len(), state.ledger.len());
+        for slot in state.ledger.slots() {
+            let key = &state.store.entry(slot).key;
+            assert_eq!(state.store.find(self.engine.hash(key), key), Some(slot));
+        }
+    }
+}
+
+impl<K: Key, V: Value, S: Hashing> Engine<K, V, S> {
+    #[inline]
+    pub(super) fn hash<Q: Hash + ?Sized>(&self, key: &Q) -> KeyHash {
+        KeyHash::of(&self.hasher, key)
+    }
+
+    #[inline]
+    pub(super) fn is_timed(&self) -> bool {
+        self.timed.load(Ordering::Relaxed)
+    }
+
+    /// The time, if it matters. The clock may be the user's, so this is for outside the lock.
+    #[inline]
+    pub(super) fn now(&self) -> Option<Nanos> {
+        self.is_timed().then(|| nanos(self.clock.now()))
+    }
+
+    /// Locks the state as of now. Expired entries may still be in it.
+    #[inline]
+    pub(super) fn lock(&self) -> Locked<'_, K, V> {
+        let now = self.now();
+        let mut state = self.state.lock();
+        if let Some(now) = now {
+            state.ledger.advance(now);
+        }
+        state
+    }
+
+    /// Locks the state and takes the expired entries out of it.
+    #[inline]
+    pub(super) fn lock_live(&self, departures: &mut Departures<'_, K, V>) -> Locked<'_, K, V> {
+        let mut state = self.lock();
+        if self.is_timed() {
+            while state.expire(departures) {}
+        }
+        state
+    }
+
+    /// Runs `operation` on the live entries under the lock, then reports what left.
+    #[inline]
+    pub(super) fn operate<T>(
+        &self,
+        operation: impl FnOnce(&mut State<K, V>, &mut Departures<'_, K, V>) -> T,
+    ) -> T {
+        let mut departures = self.reporter.departures();
+        let mut state = self.lock_live(&mut departures);
+        operation(&mut state, &mut departures)
+    }
+
+    /// Repeats `step` until it has nothing left to remove. Unlocks every so often, so that other
+    /// threads get their turn and little is held at once.
+    pub(super) fn in_batches(
+        &self,
+        mut step: impl FnMut(&mut State<K, V>, &mut Departures<'_, K, V>) -> bool,
+    ) {
+        const BATCH: usize = 256;
+        loop {
+            let mut departures = self.reporter.departures();
+            let mut state = self.lock();
+            if !(0..BATCH).all(|_| step(&mut state, &mut departures)) {
+                return;
+            }
+        }
+    }
+}
+
+impl<K, V, S> Drop for Engine<K, V, S> {
+    fn drop(&mut self) {
+        if let Some(&id) = self.subscription.get() {
+            PROCESS.remove(id);
+        }
+    }
+}

@@ -1,0 +1,67 @@
+//! Giving memory back under pressure.
+
+use std::hash::{BuildHasher, Hash};
+
+use super::MemoryCache;
+use super::engine::{Engine, Hashing, Key, Value};
+use crate::allocator::release_free_memory;
+use crate::pressure::{Pressure, Subscriber};
+use crate::removal::RemovalCause;
+
+impl<K, V, S> MemoryCache<K, V, S>
+where
+    K: Hash + Eq + Clone + Send + Sync + 'static,
+    V: Clone + Send + Sync + 'static,
+    S: BuildHasher + Send + Sync + 'static,
+{
+    /// Removes every entry, pinned ones too, and frees the tables, without needing memory to do
+    /// so. Does nothing unless the cache was built with `clear_on_memory_error` or `watch_memory`.
+    pub fn on_low_memory(&self) {
+        self.engine.on_low_memory();
+    }
+
+    /// Gives back as much as `pressure` calls for. The limits stay as they are. Does nothing
+    /// unless the cache was built with `clear_on_memory_error` or `watch_memory`.
+    pub fn on_memory_pressure(&self, pressure: Pressure) {
+        self.engine.on_pressure(pressure);
+    }
+}
+
+impl<K: Key, V: Value, S: Hashing> Engine<K, V, S> {
+    pub(super) fn on_low_memory(&self) {
+        self.on_pressure(Pressure::Critical);
+    }
+
+    fn halve(&self) {
+        self.purge();
+        let state = self.state.lock();
+        // The count bounds the work, or other threads' puts could keep this going for ever.
+        let (half, mut left) = (state.ledger.half(), state.ledger.len());
+        drop(state);
+        self.in_batches(|state, departures| {
+            let victim = if left > 0 { state.ledger.evict(half) } else { None };
+            left = left.saturating_sub(1);
+            victim
+                .map(|(slot, _)| state.release(slot, RemovalCause::LowMemory, departures))
+                .is_some()
+        });
+    }
+}
+
+impl<K: Key, V: Value, S: Hashing> Subscriber for Engine<K, V, S> {
+    fn on_pressure(&self, pressure: Pressure) {
+        if self.subscription.get().is_none() {
+            return;
+        }
+        let before = self.state.lock().ledger.span();
+        match pressure {
+            Pressure::Normal => return,
+            Pressure::Warning => self.halve(),
+            Pressure::Critical => self.remove_all(self.state.lock(), RemovalCause::LowMemory),
+        }
+        // Releasing walks the whole heap, which is wasted on a cache that held nothing.
+        if before > 0 {
+            release_free_memory();
+        }
+    }
+}

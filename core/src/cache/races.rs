@@ -1,0 +1,1 @@
+//! Races between loads, callbacks and other calls, explored with shuttle.

@@ -1,0 +1,140 @@
+//! Look-ups and listings.
+
+use std::borrow::Borrow;
+use std::hash::{BuildHasher, Hash};
+
+use super::MemoryCache;
+use super::engine::{Engine, Hashing, Key, Value};
+use super::state::State;
+use crate::entry::CacheEntry;
+use crate::ledger::Slot;
+use crate::stats::Stats;
+use crate::store::Entry;
+
+impl<K, V, S> MemoryCache<K, V, S>
+where
+    K: Hash + Eq + Clone + Send + Sync + 'static,
+    V: Clone + Send + Sync + 'static,
+    S: BuildHasher + Send + Sync + 'static,
+{
+    /// Returns a clone of the key's value, and makes the entry the most recently used. O(1).
+    #[inline]
+    pub fn get<Q>(&self, key: &Q) -> Option<V>
+    where
+        K: Borrow<Q>,
+        Q: Hash + Eq + ?Sized,
+    {
+        self.engine.look_up(key, |state, slot| {
+            let slot = state.count_use(slot)?;
+            Some(state.store.entry(slot).value.clone())
+        })
+    }
+
+    /// Like [`get`](Self::get), with the stored key, the cost and the pin.
+    pub fn get_entry<Q>(&self, key: &Q) -> Option<CacheEntry<K, V>>
+    where
+        K: Borrow<Q>,
+        Q: Hash + Eq + ?Sized,
+    {
+        self.engine.look_up(key, |state, slot| {
+            let slot = state.count_use(slot)?;
+            let Entry { key, value, .. } = state.store.entry(slot);
+            let (cost, pinned) = (state.ledger.cost(slot), state.ledger.is_pinned(slot));
+            Some(CacheEntry { key: key.clone(), value: value.clone(), cost, pinned })
+        })
+    }
+
+    /// Like [`get`](Self::get), but is no use of the entry, and counts as neither hit nor miss.
+    pub fn peek<Q>(&self, key: &Q) -> Option<V>
+    where
+        K: Borrow<Q>,
+        Q: Hash + Eq + ?Sized,
+    {
+        self.engine.look_up(key, |state, slot| Some(state.store.entry(slot?).value.clone()))
+    }
+
+    /// Whether the key is present. This is no use of the entry.
+    pub fn contains_key<Q>(&self, key: &Q) -> bool
+    where
+        K: Borrow<Q>,
+        Q: Hash + Eq + ?Sized,
+    {
+        self.engine.look_up(key, |_, slot| slot.is_some())
+    }
+
+    /// The keys, the least recently used first. O(n), under the lock.
+    pub fn keys(&self) -> Vec<K> {
+        self.engine.list(|entry| entry.key.clone())
+    }
+
+    /// The entries, the least recently used first. O(n), under the lock.
+    pub fn snapshot(&self) -> Vec<(K, V)> {
+        self.engine.list(|entry| (entry.key.clone(), entry.value.clone()))
+    }
+
+    /// How many entries there are.
+    pub fn len(&self) -> usize {
+        self.engine.operate(|state, _| state.ledger.len())
+    }
+
+    /// Whether there are no entries.
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// The true sum of the entries' costs, rounded once. 0 in a cache without `max_cost`.
+    pub fn total_cost(&self) -> f64 {
+        self.engine.operate(|state, _| state.ledger.total_cost())
+    }
+
+    /// The counters since the cache was built.
+    pub fn stats(&self) -> Stats {
+        let stats = self.engine.state.lock().stats;
+        Stats { callback_failures: self.engine.reporter.failures(), ..stats }
+    }
+}
+
+impl<K: Key, V: Value, S: Hashing> Engine<K, V, S> {
+    /// Runs `read` under the lock with the slot of the key's live entry.
+    #[inline]
+    pub(super) fn look_up<Q, T>(
+        &self,
+        key: &Q,
+        read: impl FnOnce(&mut State<K, V>, Option<Slot>) -> T,
+    ) -> T
+    where
+        K: Borrow<Q>,
+        Q: Hash + Eq + ?Sized,
+    {
+        let hash = self.hash(key);
+        let mut departures = self.reporter.departures();
+        let mut state = self.lock();
+        let slot = state.find_live(hash, key, &mut departures);
+        read(&mut state, slot)
+    }
+
+    fn list<T>(&self, copy: impl Fn(&Entry<K, V>) -> T) -> Vec<T> {
+        // Declared out here, so that after a panic in `Clone` the copies are dropped unlocked.
+        let mut copies = Vec::new();
+        self.operate(|state, _| {
+            copies.reserve_exact(state.ledger.len());
+            copies.extend(state.ledger.slots().map(|slot| copy(state.store.entry(slot))));
+        });
+        copies
+    }
+}
+
+impl<K, V> State<K, V> {
+    /// Counts a hit or a miss, and records the use.
+    #[inline]
+    fn count_use(&mut self, found: Option<Slot>) -> Option<Slot> {
+        match found {
+            Some(slot) => {
+                self.stats.hits += 1;
+                self.ledger.touch(slot);
+            }
+            None => self.stats.misses += 1,
+        }
+        found
+    }
+}

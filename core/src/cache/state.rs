@@ -1,0 +1,162 @@
+//! What the lock guards: a ledger and a store, kept in step.
+
+use std::borrow::Borrow;
+
+use super::claims::Claims;
+use super::departures::Departures;
+use crate::ledger::{Bounds, Ledger, OutOfMemory, Slot, Terms};
+use crate::removal::RemovalCause;
+use crate::stats::Stats;
+use crate::store::{Entry, KeyHash, Store};
+use crate::sync::thread::ThreadId;
+
+pub(super) struct State<K, V> {
+    pub(super) store: Store<K, V>,
+    pub(super) stats: Stats,
+    pub(super) ledger: Ledger,
+    pub(super) claims: Claims<K, V>,
+    /// The threads that are inside the cost factor.
+    pub(super) consulting: Vec<ThreadId>,
+    /// Whether the background thread will come by for expired entries.
+    pub(super) sweep_due: bool,
+    /// Whether a weak key has lost its owners.
+    pub(super) is_collected: Option<fn(&K) -> bool>,
+    /// The slot that was last checked for that.
+    #[cfg(feature = "weak-table")]
+    pub(super) collect_cursor: usize,
+}
+
+impl<K, V> State<K, V> {
+    pub(super) fn new(ledger: Ledger, is_collected: Option<fn(&K) -> bool>) -> Self {
+        Self {
+            store: Store::default(),
+            stats: Stats::default(),
+            ledger,
+            claims: Claims::default(),
+            consulting: Vec::new(),
+            sweep_due: false,
+            is_collected,
+            #[cfg(feature = "weak-table")]
+            collect_cursor: 0,
+        }
+    }
+
+    /// The key's slot, unless its entry has expired, in which case that is removed.
+    #[inline]
+    pub(super) fn find_live<Q>(
+        &mut self,
+        hash: KeyHash,
+        key: &Q,
+        departures: &mut Departures<'_, K, V>,
+    ) -> Option<Slot>
+    where
+        K: Borrow<Q>,
+        Q: Eq + ?Sized,
+    {
+        let slot = self.store.find(hash, key)?;
+        if self.ledger.is_expired(slot) {
+            self.remove(slot, RemovalCause::Expired, departures);
+            return None;
+        }
+        Some(slot)
+    }
+
+    /// Uses an entry and gives a copy of its value.
+    #[inline]
+    pub(super) fn read(&mut self, slot: Slot) -> V
+    where
+        V: Clone,
+    {
+        self.ledger.touch(slot);
+        self.store.entry(slot).value.clone()
+    }
+
+    /// Removes an entry that the caller will report.
+    #[inline]
+    pub(super) fn take(&mut self, slot: Slot) -> Entry<K, V> {
+        self.ledger.remove(slot);
+        self.store.take(slot)
+    }
+
+    pub(super) fn remove(
+        &mut self,
+        slot: Slot,
+        cause: RemovalCause,
+        departures: &mut Departures<'_, K, V>,
+    ) {
+        self.ledger.remove(slot);
+        self.release(slot, cause, departures);
+    }
+
+    /// Removes one expired entry, if there is one.
+    #[inline]
+    pub(super) fn expire(&mut self, departures: &mut Departures<'_, K, V>) -> bool {
+        let expired = self.ledger.expire();
+        expired.map(|slot| self.release(slot, RemovalCause::Expired, departures)).is_some()
+    }
+
+    /// Evicts by the built-in rule until the entries fit in `bounds`.
+    pub(super) fn evict_to(&mut self, bounds: Bounds, departures: &mut Departures<'_, K, V>) {
+        while let Some((slot, cause)) = self.ledger.evict(bounds) {
+            self.release(slot, cause, departures);
+        }
+    }
+
+    /// Follows the ledger, which has let go of `slot`.
+    pub(super) fn release(
+        &mut self,
+        slot: Slot,
+        cause: RemovalCause,
+        departures: &mut Departures<'_, K, V>,
+    ) {
+        depart(self.store.take(slot), cause, self.is_collected, &mut self.stats, departures);
+    }
+
+    /// Allocates what [`Self::put`] needs.
+    #[inline]
+    pub(super) fn reserve(
+        &mut self,
+        old: Option<Slot>,
+        terms: &Terms,
+        bounds: Bounds,
+    ) -> Result<(), OutOfMemory> {
+        let slots = self.ledger.reserve(old, terms, bounds)?;
+        if old.is_none() { self.store.reserve(slots) } else { Ok(()) }
+    }
+
+    /// Stores an entry that the ledger admits, and returns the one that it replaces.
+    #[inline]
+    pub(super) fn put(
+        &mut self,
+        old: Option<Slot>,
+        entry: Entry<K, V>,
+        terms: &Terms,
+        bounds: Bounds,
+        departures: &mut Departures<'_, K, V>,
+    ) -> Option<Entry<K, V>> {
+        let slot = self.ledger.put(old, terms, bounds, |victim, cause| {
+            depart(self.store.take(victim), cause, self.is_collected, &mut self.stats, departures);
+        });
+        self.stats.puts += 1;
+        if old.is_some() {
+            return Some(self.store.replace(slot, entry));
+        }
+        self.store.insert(slot, entry);
+        None
+    }
+}
+
+#[inline]
+fn depart<K, V>(
+    entry: Entry<K, V>,
+    cause: RemovalCause,
+    is_collected: Option<fn(&K) -> bool>,
+    stats: &mut Stats,
+    departures: &mut Departures<'_, K, V>,
+) {
+    // An entry whose weak key is gone had already left, as far as anyone could see.
+    let collected = is_collected.is_some_and(|is_collected| is_collected(&entry.key));
+    let cause = if collected { RemovalCause::Collected } else { cause };
+    stats.evictions.record(cause, 1);
+    departures.push(entry, cause);
+}

@@ -1,0 +1,149 @@
+//! Options that a service reads from its own configuration file.
+
+use std::fmt;
+use std::time::Duration;
+
+use bytesize::ByteSize;
+use serde::de::{Error, Visitor};
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+use crate::builder::CacheBuilder;
+use crate::policy::Eviction;
+
+/// The options that are plain data, for any format that serde reads.
+///
+/// Every field is optional, and means what the [builder](CacheBuilder)'s option of that name
+/// means. An unknown field or an unreadable value is an error that names it.
+///
+/// ```
+/// use headroom::CacheConfig;
+///
+/// let config: CacheConfig = toml::from_str(
+///     r#"
+///     max_cost = "64 MiB"
+///     time_to_live = "5m"
+///     "#,
+/// )?;
+/// let cache = config.builder::<String, Vec<u8>>().weigher(|_, v| v.len() as f64).build()?;
+/// assert_eq!(cache.max_cost(), Some(67_108_864.0));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct CacheConfig {
+    /// A whole number.
+    #[serde(deserialize_with = "max_entries")]
+    pub max_entries: Option<usize>,
+    /// A number, or a size in bytes such as `"64 MiB"` or `"1.5 GB"`.
+    #[serde(deserialize_with = "max_cost")]
+    pub max_cost: Option<f64>,
+    /// A policy's name, such as `"highest-cost"` or `"lru"`.
+    #[serde(deserialize_with = "eviction")]
+    pub eviction: Option<Eviction>,
+    /// A duration with its unit, such as `"5m"` or `"1h 30m"`.
+    #[serde(deserialize_with = "time_to_live", serialize_with = "write_duration")]
+    pub time_to_live: Option<Duration>,
+    /// A duration with its unit.
+    #[serde(deserialize_with = "time_to_idle", serialize_with = "write_duration")]
+    pub time_to_idle: Option<Duration>,
+    /// `true` or `false`.
+    #[serde(deserialize_with = "clear_on_memory_error")]
+    pub clear_on_memory_error: bool,
+}
+
+impl CacheConfig {
+    /// A builder with these options, to which callbacks can be added.
+    pub fn builder<K, V>(&self) -> CacheBuilder<K, V> {
+        CacheBuilder::default().config(self)
+    }
+}
+
+impl<K, V, S, L> CacheBuilder<K, V, S, L> {
+    /// Sets the options that `config` has, and leaves the others as they are.
+    pub fn config(mut self, config: &CacheConfig) -> Self {
+        self.max_entries = config.max_entries.map(Some).or(self.max_entries);
+        self.max_cost = config.max_cost.map(Some).or(self.max_cost);
+        self.eviction = config.eviction.or(self.eviction);
+        self.time_to_live = config.time_to_live.map(Some).or(self.time_to_live);
+        self.time_to_idle = config.time_to_idle.map(Some).or(self.time_to_idle);
+        self.clear_on_memory_error |= config.clear_on_memory_error;
+        self
+    }
+}
+
+/// Defines a reader for each field that puts the field's name in its errors, which not every
+/// format does.
+macro_rules! fields {
+    ($($field:ident: $type:ty = $read:expr;)*) => {$(
+        fn $field<'de, D: Deserializer<'de>>(input: D) -> Result<$type, D::Error> {
+            $read(input).map_err(|error: D::Error| {
+                D::Error::custom(format_args!("{}: {}", stringify!($field), error.to_string().trim_end()))
+            })
+        }
+    )*};
+}
+
+fields! {
+    max_entries: Option<usize> = Deserialize::deserialize;
+    max_cost: Option<f64> = read_cost;
+    eviction: Option<Eviction> = Deserialize::deserialize;
+    time_to_live: Option<Duration> = read_duration;
+    time_to_idle: Option<Duration> = read_duration;
+    clear_on_memory_error: bool = Deserialize::deserialize;
+}
+
+fn read_cost<'de, D: Deserializer<'de>>(input: D) -> Result<Option<f64>, D::Error> {
+    input.deserialize_option(CostVisitor)
+}
+
+struct CostVisitor;
+
+impl<'de> Visitor<'de> for CostVisitor {
+    type Value = Option<f64>;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("a number, or a size such as \"64 MiB\"")
+    }
+
+    fn visit_none<E: Error>(self) -> Result<Self::Value, E> {
+        Ok(None)
+    }
+
+    fn visit_some<D: Deserializer<'de>>(self, input: D) -> Result<Self::Value, D::Error> {
+        input.deserialize_any(self)
+    }
+
+    fn visit_f64<E: Error>(self, cost: f64) -> Result<Self::Value, E> {
+        Ok(Some(cost))
+    }
+
+    fn visit_i64<E: Error>(self, cost: i64) -> Result<Self::Value, E> {
+        Ok(Some(cost as f64))
+    }
+
+    fn visit_u64<E: Error>(self, cost: u64) -> Result<Self::Value, E> {
+        Ok(Some(cost as f64))
+    }
+
+    fn visit_str<E: Error>(self, text: &str) -> Result<Self::Value, E> {
+        let size = || text.trim().parse::<ByteSize>().ok().map(|size| size.as_u64() as f64);
+        let cost = text.trim().parse().ok().or_else(size);
+        cost.map(Some).ok_or_else(|| E::invalid_value(serde::de::Unexpected::Str(text), &self))
+    }
+}
+
+fn read_duration<'de, D: Deserializer<'de>>(input: D) -> Result<Option<Duration>, D::Error> {
+    let hint = |error: &dyn fmt::Display| {
+        D::Error::custom(format_args!("{error}; write a duration as in \"5m\" or \"1h 30m\""))
+    };
+    let text = Option::<String>::deserialize(input).map_err(|error| hint(&error))?;
+    let parse = |text: String| {
+        humantime::parse_duration(&text).map_err(|error| hint(&format_args!("{text:?}: {error}")))
+    };
+    text.map(parse).transpose()
+}
+
+fn write_duration<S: Serializer>(time: &Option<Duration>, output: S) -> Result<S::Ok, S::Error> {
+    time.map(|time| humantime::format_duration(time).to_string()).serialize(output)
+}

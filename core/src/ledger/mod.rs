@@ -1,0 +1,178 @@
+//! The ledger decides: recency, cost, pins, deadlines and the choice of victims.
+//!
+//! It works on slots, which are small integers, and knows no keys, values, locks, threads, clocks
+//! or callbacks. Every entry is in one ring, in order of use; a cache with only a count limit
+//! needs nothing else. Each other option adds a column or an index, which stays unallocated while
+//! the option is unused.
+//!
+//! A method that takes a slot expects one that [`Ledger::contains`].
+
+#[cfg(feature = "internals")]
+mod check;
+mod column;
+mod deadlines;
+mod expiry;
+mod links;
+mod pins;
+mod put;
+mod ranking;
+mod rules;
+mod sum;
+mod victims;
+
+use std::mem;
+
+pub(crate) use column::Column;
+pub use column::OutOfMemory;
+pub use expiry::{NEVER, Nanos, nanos};
+pub use put::Terms;
+pub use rules::{Bounds, DEFAULT_MAX_ENTRIES, Rules};
+pub use victims::Order;
+
+use self::expiry::Expiry;
+use self::links::{Links, Ring, Vacancies};
+use self::pins::Pins;
+use self::ranking::Ranking;
+use self::sum::ExactSum;
+use crate::error::BuildError;
+use crate::policy::Eviction;
+
+/// An entry's number. Slots are dense, counted from zero, and reused.
+pub type Slot = u32;
+
+/// The state from which every eviction is decided.
+#[derive(Debug)]
+#[repr(C)] // Keeps what a hit touches in one cache line.
+pub struct Ledger {
+    links: Links,
+    /// Every entry, the least recently used first.
+    recency: Ring,
+    /// Whether the recency ring is all that needs keeping.
+    plain: bool,
+    len: usize,
+    rules: Rules,
+    vacancies: Vacancies,
+    /// How many slots every column in use has room for.
+    capacity: usize,
+    now: Nanos,
+    costs: Column<f64>,
+    /// The unpinned entries by cost, if the rules need that.
+    by_cost: Option<Ranking>,
+    total: ExactSum,
+    expiry: Expiry,
+    pins: Pins,
+}
+
+impl Ledger {
+    /// An empty ledger. Allocates nothing.
+    pub fn new(rules: Rules) -> Result<Self, BuildError> {
+        Ok(Self::empty(rules.validated()?, 0))
+    }
+
+    fn empty(rules: Rules, now: Nanos) -> Self {
+        let has_costs = rules.max_cost.is_some();
+        let ranks_costs = rules.has_cost_factor || rules.eviction == Eviction::HighestCost;
+        Self {
+            links: Links::default(),
+            recency: Ring::default(),
+            plain: !has_costs && rules.time_to_live.is_none() && rules.time_to_idle.is_none(),
+            len: 0,
+            rules,
+            vacancies: Vacancies::default(),
+            capacity: 0,
+            now,
+            costs: Column::default(),
+            by_cost: (has_costs && ranks_costs).then(Ranking::default),
+            total: ExactSum::default(),
+            expiry: Expiry::default(),
+            pins: Pins::default(),
+        }
+    }
+
+    /// How many entries there are, counting expired ones until [`Self::expire`] takes them.
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
+    /// Whether there are no entries.
+    pub fn is_empty(&self) -> bool {
+        self.len == 0
+    }
+
+    /// One more than the highest slot in use so far.
+    pub fn span(&self) -> usize {
+        self.links.span()
+    }
+
+    /// Whether `slot`, which may be any number, holds an entry.
+    #[inline]
+    pub fn contains(&self, slot: Slot) -> bool {
+        self.links.is_linked(slot)
+    }
+
+    /// The entry's cost; 0 where no costs are kept.
+    #[inline]
+    pub fn cost(&self, slot: Slot) -> f64 {
+        self.costs.get(slot).copied().unwrap_or(0.0)
+    }
+
+    /// The true sum of the costs, rounded to the nearest `f64`.
+    #[inline]
+    pub fn total_cost(&self) -> f64 {
+        self.total.value()
+    }
+
+    /// Every entry, the least recently used first.
+    pub fn slots(&self) -> impl Iterator<Item = Slot> {
+        self.links.iter(self.recency)
+    }
+
+    /// Records a use. O(1).
+    #[inline]
+    pub fn touch(&mut self, slot: Slot) {
+        self.links.move_to_back(&mut self.recency, slot);
+        if !self.plain {
+            self.touch_indexes(slot);
+        }
+    }
+
+    /// Removes an entry and frees its slot. O(1), or O(log n) with costs or deadlines.
+    #[inline]
+    pub fn remove(&mut self, slot: Slot) {
+        self.detach(slot);
+        self.links.vacate(&mut self.vacancies, slot);
+    }
+
+    /// Leaves an empty ledger with the same rules, and returns the old one. Allocates nothing.
+    pub fn take(&mut self) -> Self {
+        let empty = Self::empty(self.rules, self.now);
+        mem::replace(self, empty)
+    }
+
+    fn touch_indexes(&mut self, slot: Slot) {
+        if !self.is_pinned(slot) {
+            self.reprieve(slot);
+        }
+        self.pins.stamp(slot);
+        self.restart_idling(slot);
+    }
+
+    /// Forgets an entry but keeps its slot from being given out.
+    #[inline]
+    fn detach(&mut self, slot: Slot) {
+        self.links.remove(&mut self.recency, slot);
+        self.len -= 1;
+        if self.plain {
+            return;
+        }
+        let cost = self.cost(slot);
+        self.total.subtract(cost);
+        self.expiry.deadlines.remove(slot);
+        if self.is_pinned(slot) {
+            self.pins.remove(slot, cost);
+        } else {
+            self.withdraw(slot);
+        }
+    }
+}

@@ -1,0 +1,151 @@
+//! Letting an entry in.
+//!
+//! A shell removes what has expired, then calls [`Ledger::admits`], [`Ledger::reserve`] and
+//! [`Ledger::put`]. Only the last changes any entry, and it cannot fail.
+
+use std::time::Duration;
+
+use super::column::OutOfMemory;
+use super::links::NONE;
+use super::{Bounds, Ledger, Slot};
+use crate::error::PutError;
+use crate::removal::RemovalCause;
+
+const MIN_SLOTS: usize = 8;
+
+/// What the ledger needs to know of an entry.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Terms {
+    /// From [`Ledger::resolve_cost`].
+    pub cost: f64,
+    /// Takes the place of the ledger's time to live.
+    pub time_to_live: Option<Duration>,
+    /// Whether to pin the entry. An earlier pin stays in any case.
+    pub pinned: bool,
+    /// A hash of the key, by which a policy can recognise a key that it has evicted.
+    pub hash: u32,
+}
+
+impl Ledger {
+    /// Whether the entry can fit at all, in place of the key's `old` entry.
+    #[inline]
+    pub fn admits(&mut self, old: Option<Slot>, cost: f64) -> Result<(), PutError> {
+        let limits = self.limits();
+        if cost > limits.cost {
+            return Err(PutError::TooCostly { cost, max_cost: limits.cost });
+        }
+        if self.pins.count == 0 {
+            return Ok(());
+        }
+        let old = old.filter(|&slot| self.is_pinned(slot));
+        let old_cost = old.map_or(0.0, |slot| self.cost(slot));
+        let pinned_entries = self.pins.count - usize::from(old.is_some());
+        if pinned_entries >= limits.entries
+            || self.pins.cost.value_after(old_cost, cost) > limits.cost
+        {
+            let pinned_cost = self.pins.cost.value_after(old_cost, 0.0);
+            return Err(PutError::NoRoom { cost, pinned_entries, pinned_cost });
+        }
+        Ok(())
+    }
+
+    /// By how much the total would exceed `bounds` if an entry of `cost` took the place of `old`.
+    #[inline]
+    pub fn excess(&mut self, old: Option<Slot>, cost: f64, bounds: Bounds) -> Option<f64> {
+        let old_cost = old.map_or(0.0, |slot| self.cost(slot));
+        let excess = self.total.value_after(old_cost, cost) - bounds.cost.max(0.0);
+        (excess > 0.0).then_some(excess)
+    }
+
+    /// Allocates what the put needs. Returns how many slots a store must have room for.
+    #[inline]
+    pub fn reserve(
+        &mut self,
+        old: Option<Slot>,
+        terms: &Terms,
+        bounds: Bounds,
+    ) -> Result<usize, OutOfMemory> {
+        // At the limit on the count, a victim's slot serves.
+        let has_slot = old.is_some()
+            || self.links.span() < self.capacity
+            || !self.vacancies.is_empty()
+            || self.len >= bounds.entries;
+        if !has_slot {
+            self.reserve_columns(self.grown_capacity(bounds)?, terms)?;
+        } else if terms.pinned || terms.time_to_live.is_some() {
+            self.reserve_columns(self.capacity, terms)?;
+        }
+        Ok(self.capacity)
+    }
+
+    /// Records an entry as the most recently used, after evicting until it fits in `bounds`.
+    /// Returns its slot: `old` if there is one, and otherwise perhaps a victim's.
+    #[inline]
+    pub fn put(
+        &mut self,
+        old: Option<Slot>,
+        terms: &Terms,
+        bounds: Bounds,
+        mut evicted: impl FnMut(Slot, RemovalCause),
+    ) -> Slot {
+        let pinned = terms.pinned || old.is_some_and(|slot| self.is_pinned(slot));
+        if let Some(slot) = old {
+            self.detach(slot);
+        }
+        self.total.add(terms.cost);
+        let others = Bounds { entries: bounds.entries - 1, ..bounds };
+        while let Some((victim, cause)) = self.evict(others) {
+            evicted(victim, cause);
+        }
+
+        let slot = old.unwrap_or_else(|| self.links.take_vacant(&mut self.vacancies));
+        self.links.push_back(&mut self.recency, slot);
+        self.len += 1;
+        if self.rules.max_cost.is_some() {
+            self.costs.set(slot, terms.cost);
+        }
+        self.start_life(slot, terms.time_to_live);
+        self.restart_idling(slot);
+        self.pins.stamp(slot);
+        if pinned {
+            self.pins.add(slot, terms.cost);
+        } else {
+            self.offer(slot);
+        }
+        slot
+    }
+
+    /// Whether a put of a new key without options comes down to [`Self::recycle`].
+    #[inline]
+    pub fn can_recycle(&self) -> bool {
+        self.plain && self.rules.max_entries == Some(self.len)
+    }
+
+    /// Evicts the least recently used entry for count and gives its slot to a new one.
+    #[inline]
+    pub fn recycle(&mut self) -> Slot {
+        self.links.rotate(&mut self.recency)
+    }
+
+    /// Doubles, but never past the limit, so that a full cache has no spare slots.
+    fn grown_capacity(&self, bounds: Bounds) -> Result<usize, OutOfMemory> {
+        let doubled = self.capacity.saturating_mul(2).max(MIN_SLOTS);
+        let capacity = doubled.min(bounds.entries).min(NONE as usize);
+        if capacity > self.capacity { Ok(capacity) } else { Err(OutOfMemory) }
+    }
+
+    #[cold]
+    fn reserve_columns(&mut self, slots: usize, terms: &Terms) -> Result<(), OutOfMemory> {
+        self.links.reserve(slots)?;
+        if self.rules.max_cost.is_some() {
+            self.costs.reserve(slots)?;
+        }
+        if let Some(by_cost) = &mut self.by_cost {
+            by_cost.reserve(slots)?;
+        }
+        self.reserve_expiry(slots, terms.time_to_live.is_some())?;
+        self.reserve_pins(slots, terms.pinned)?;
+        self.capacity = slots;
+        Ok(())
+    }
+}

@@ -1,0 +1,50 @@
+//! The choices of policy that a builder offers.
+
+use std::fmt;
+use std::str::FromStr;
+
+use crate::error::ParseEvictionError;
+
+/// Which entry goes when one must.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "kebab-case"))]
+#[non_exhaustive]
+pub enum Eviction {
+    /// Over `max_cost`, the highest cost, and the least recently used among equals. Over
+    /// `max_entries`, the least recently used.
+    #[default]
+    #[cfg_attr(feature = "serde", serde(alias = "highest_cost"))]
+    HighestCost,
+    /// The least recently used, over either limit.
+    Lru,
+}
+
+impl Eviction {
+    /// Every policy.
+    pub const ALL: &[Self] = &[Self::HighestCost, Self::Lru];
+
+    fn name(self) -> &'static str {
+        match self {
+            Self::HighestCost => "highest-cost",
+            Self::Lru => "lru",
+        }
+    }
+}
+
+impl fmt::Display for Eviction {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+impl FromStr for Eviction {
+    type Err = ParseEvictionError;
+
+    fn from_str(name: &str) -> Result<Self, Self::Err> {
+        Self::ALL.iter().copied().find(|policy| policy.name() == name).ok_or_else(|| {
+            let names: Vec<&str> = Self::ALL.iter().map(|policy| policy.name()).collect();
+            ParseEvictionError { name: name.to_owned(), expected: names.join(", ") }
+        })
+    }
+}

@@ -1,0 +1,40 @@
+//! A store holds keys and values, and maps keys to the ledger's slots.
+//!
+//! Only a look-up runs the user's code (`Eq`). Each entry keeps its hash, so a change to a store
+//! cannot be cut short by a panic.
+
+mod slab;
+
+use std::hash::{BuildHasher, Hash};
+use std::num::NonZeroU32;
+
+pub(crate) use slab::Slab as Store;
+
+/// A key's hash, cut to a size that fits in an entry's padding.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct KeyHash(NonZeroU32);
+
+impl KeyHash {
+    #[inline]
+    pub(crate) fn of<Q: Hash + ?Sized>(hasher: &impl BuildHasher, key: &Q) -> Self {
+        let hash = hasher.hash_one(key);
+        Self(NonZeroU32::new((hash ^ hash >> 32) as u32).unwrap_or(NonZeroU32::MIN))
+    }
+
+    #[inline]
+    pub(crate) fn get(self) -> u32 {
+        self.0.get()
+    }
+
+    /// For hashbrown, which takes the bucket from the low bits and a tag from the top seven.
+    #[inline]
+    pub(crate) fn wide(self) -> u64 {
+        u64::from(self.get()) << 32 | u64::from(self.get())
+    }
+}
+
+pub(crate) struct Entry<K, V> {
+    pub(crate) key: K,
+    pub(crate) value: V,
+    pub(crate) hash: KeyHash,
+}

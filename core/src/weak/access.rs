@@ -1,0 +1,204 @@
+//! The methods that take or give keys.
+
+use std::borrow::Borrow;
+use std::hash::{BuildHasher, Hash};
+use std::sync::Arc;
+
+use super::WeakKeyCache;
+use super::keys::{Found, Handle};
+use crate::cache::put_each;
+use crate::entry::{CacheEntry, Compute, EntryOptions};
+use crate::error::PutError;
+
+/// How many slots each call checks for dead keys. More than one, so that the sweep outruns puts.
+const SWEEP_STEP: usize = 4;
+
+impl<K, V, S> WeakKeyCache<K, V, S>
+where
+    K: Hash + Eq + Send + Sync + 'static,
+    V: Clone + Send + Sync + 'static,
+    S: BuildHasher + Send + Sync + 'static,
+{
+    /// As [`MemoryCache::put`](crate::MemoryCache::put).
+    pub fn put(&self, key: Arc<K>, value: V) -> Result<Option<V>, PutError> {
+        self.put_with(key, value, EntryOptions::new())
+    }
+
+    /// As [`MemoryCache::put_with_cost`](crate::MemoryCache::put_with_cost).
+    pub fn put_with_cost(&self, key: Arc<K>, value: V, cost: f64) -> Result<Option<V>, PutError> {
+        self.put_with(key, value, EntryOptions::new().cost(cost))
+    }
+
+    /// As [`MemoryCache::put_with`](crate::MemoryCache::put_with).
+    pub fn put_with(
+        &self,
+        key: Arc<K>,
+        value: V,
+        options: EntryOptions,
+    ) -> Result<Option<V>, PutError> {
+        self.write(&key, |handle| self.inner.put_with(handle, value, options), |_| true)
+    }
+
+    /// As [`MemoryCache::put_all`](crate::MemoryCache::put_all).
+    pub fn put_all(&self, entries: impl IntoIterator<Item = (Arc<K>, V)>) -> Result<(), PutError> {
+        put_each(entries, |key, value| self.put(key, value))
+    }
+
+    /// As [`MemoryCache::put_if_absent`](crate::MemoryCache::put_if_absent).
+    pub fn put_if_absent(&self, key: Arc<K>, value: V) -> Result<Option<V>, PutError> {
+        self.write(&key, |handle| self.inner.put_if_absent(handle, value), Option::is_none)
+    }
+
+    /// As [`MemoryCache::replace`](crate::MemoryCache::replace).
+    pub fn replace(&self, key: Arc<K>, value: V) -> Result<Option<V>, PutError> {
+        self.write(&key, |handle| self.inner.replace(handle, value), Option::is_some)
+    }
+
+    /// As [`MemoryCache::replace_if_equal`](crate::MemoryCache::replace_if_equal).
+    pub fn replace_if_equal(&self, key: Arc<K>, expected: &V, value: V) -> Result<bool, PutError>
+    where
+        V: PartialEq,
+    {
+        self.write(&key, |handle| self.inner.replace_if_equal(handle, expected, value), |&did| did)
+    }
+
+    /// As [`MemoryCache::compute`](crate::MemoryCache::compute).
+    pub fn compute(
+        &self,
+        key: Arc<K>,
+        mut decide: impl FnMut(Option<&V>) -> Compute<V>,
+    ) -> Result<Option<V>, PutError> {
+        let compute = |handle| {
+            let mut kept = false;
+            let value = self.inner.compute(handle, |value| {
+                let decision = decide(value);
+                kept = matches!(decision, Compute::Keep);
+                decision
+            })?;
+            Ok((value, kept))
+        };
+        self.write(&key, compute, |&(_, kept)| !kept).map(|(value, _)| value)
+    }
+
+    /// As [`MemoryCache::get`](crate::MemoryCache::get).
+    pub fn get<Q>(&self, key: &Q) -> Option<V>
+    where
+        K: Borrow<Q>,
+        Q: Hash + Eq + ?Sized,
+    {
+        self.inner.get(&self.find_counted(key)?.handle)
+    }
+
+    /// As [`MemoryCache::get_entry`](crate::MemoryCache::get_entry).
+    pub fn get_entry<Q>(&self, key: &Q) -> Option<CacheEntry<Arc<K>, V>>
+    where
+        K: Borrow<Q>,
+        Q: Hash + Eq + ?Sized,
+    {
+        let Found { handle, key } = self.find_counted(key)?;
+        let CacheEntry { value, cost, pinned, .. } = self.inner.get_entry(&handle)?;
+        Some(CacheEntry { key, value, cost, pinned })
+    }
+
+    /// As [`MemoryCache::peek`](crate::MemoryCache::peek).
+    pub fn peek<Q>(&self, key: &Q) -> Option<V>
+    where
+        K: Borrow<Q>,
+        Q: Hash + Eq + ?Sized,
+    {
+        self.inner.peek(&self.find(key)?.handle)
+    }
+
+    /// As [`MemoryCache::contains_key`](crate::MemoryCache::contains_key).
+    pub fn contains_key<Q>(&self, key: &Q) -> bool
+    where
+        K: Borrow<Q>,
+        Q: Hash + Eq + ?Sized,
+    {
+        self.find(key).is_some_and(|found| self.inner.contains_key(&found.handle))
+    }
+
+    /// As [`MemoryCache::remove`](crate::MemoryCache::remove).
+    pub fn remove<Q>(&self, key: &Q) -> Option<V>
+    where
+        K: Borrow<Q>,
+        Q: Hash + Eq + ?Sized,
+    {
+        self.inner.remove(&self.find(key)?.handle)
+    }
+
+    /// As [`MemoryCache::pin`](crate::MemoryCache::pin). A pin does not keep the key alive.
+    pub fn pin<Q>(&self, key: &Q) -> bool
+    where
+        K: Borrow<Q>,
+        Q: Hash + Eq + ?Sized,
+    {
+        self.find(key).is_some_and(|found| self.inner.pin(&found.handle))
+    }
+
+    /// As [`MemoryCache::unpin`](crate::MemoryCache::unpin).
+    pub fn unpin<Q>(&self, key: &Q) -> bool
+    where
+        K: Borrow<Q>,
+        Q: Hash + Eq + ?Sized,
+    {
+        self.find(key).is_some_and(|found| self.inner.unpin(&found.handle))
+    }
+
+    /// As [`MemoryCache::retain`](crate::MemoryCache::retain).
+    pub fn retain(&self, mut keep: impl FnMut(&Arc<K>, &V) -> bool) {
+        self.inner.retain(|handle, value| handle.key().is_some_and(|key| keep(&key, value)));
+    }
+
+    /// As [`MemoryCache::keys`](crate::MemoryCache::keys).
+    pub fn keys(&self) -> Vec<Arc<K>> {
+        self.inner.keys().iter().filter_map(Handle::key).collect()
+    }
+
+    /// As [`MemoryCache::snapshot`](crate::MemoryCache::snapshot).
+    pub fn snapshot(&self) -> Vec<(Arc<K>, V)> {
+        let entries = self.inner.snapshot().into_iter();
+        entries.filter_map(|(handle, value)| Some((handle.key()?, value))).collect()
+    }
+
+    fn find<Q>(&self, key: &Q) -> Option<Found<K>>
+    where
+        K: Borrow<Q>,
+        Q: Hash + Eq + ?Sized,
+    {
+        self.inner.collect(SWEEP_STEP);
+        self.keys.find(key)
+    }
+
+    /// Counts the miss that the inner cache does not get to see.
+    fn find_counted<Q>(&self, key: &Q) -> Option<Found<K>>
+    where
+        K: Borrow<Q>,
+        Q: Hash + Eq + ?Sized,
+    {
+        self.find(key).or_else(|| {
+            self.inner.count_miss();
+            None
+        })
+    }
+
+    pub(super) fn find_or_add(&self, key: &Arc<K>) -> Found<K> {
+        self.inner.collect(SWEEP_STEP);
+        self.keys.find_or_add(key)
+    }
+
+    /// Runs a write by handle, and adopts `key` if its result says that it `stored` a value.
+    fn write<T>(
+        &self,
+        key: &Arc<K>,
+        write: impl FnOnce(Handle<K>) -> Result<T, PutError>,
+        stored: impl FnOnce(&T) -> bool,
+    ) -> Result<T, PutError> {
+        let found = self.find_or_add(key);
+        let result = write(found.handle.clone())?;
+        if stored(&result) {
+            self.keys.adopt(&found, key);
+        }
+        Ok(result)
+    }
+}

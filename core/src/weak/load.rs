@@ -1,0 +1,83 @@
+//! Loading. A loaded entry is tied to the key of the caller who loaded it.
+
+use std::future::Future;
+use std::hash::{BuildHasher, Hash};
+use std::sync::Arc;
+
+use super::WeakKeyCache;
+use super::keys::Found;
+use crate::entry::EntryOptions;
+use crate::error::LoadError;
+
+impl<K, V, S> WeakKeyCache<K, V, S>
+where
+    K: Hash + Eq + Send + Sync + 'static,
+    V: Clone + Send + Sync + 'static,
+    S: BuildHasher + Send + Sync + 'static,
+{
+    /// As [`MemoryCache::get_or_insert_with`](crate::MemoryCache::get_or_insert_with).
+    pub fn get_or_insert_with(&self, key: Arc<K>, load: impl FnOnce() -> V) -> V {
+        let found = self.find_or_add(&key);
+        self.inner.get_or_insert_with(found.handle.clone(), self.adopting(&found, &key, load))
+    }
+
+    /// As [`MemoryCache::get_or_try_insert_with`](crate::MemoryCache::get_or_try_insert_with).
+    pub fn get_or_try_insert_with<E>(
+        &self,
+        key: Arc<K>,
+        load: impl FnOnce() -> Result<V, E>,
+    ) -> Result<V, LoadError<E>> {
+        self.get_or_try_insert_with_options(key, || Ok((load()?, EntryOptions::new())))
+    }
+
+    /// As [the method of `MemoryCache`](crate::MemoryCache::get_or_try_insert_with_options).
+    pub fn get_or_try_insert_with_options<E>(
+        &self,
+        key: Arc<K>,
+        load: impl FnOnce() -> Result<(V, EntryOptions), E>,
+    ) -> Result<V, LoadError<E>> {
+        let found = self.find_or_add(&key);
+        let load = self.adopting(&found, &key, load);
+        self.inner.get_or_try_insert_with_options(found.handle.clone(), load)
+    }
+
+    /// As [the method of `MemoryCache`](crate::MemoryCache::get_or_try_insert_with_async).
+    pub async fn get_or_try_insert_with_async<E, F>(
+        &self,
+        key: Arc<K>,
+        load: impl FnOnce() -> F,
+    ) -> Result<V, LoadError<E>>
+    where
+        F: Future<Output = Result<V, E>>,
+    {
+        let found = self.find_or_add(&key);
+        let load = self.adopting(&found, &key, load);
+        self.inner.get_or_try_insert_with_async(found.handle.clone(), load).await
+    }
+
+    /// As [the method of `MemoryCache`](crate::MemoryCache::get_or_try_insert_with_options_async).
+    pub async fn get_or_try_insert_with_options_async<E, F>(
+        &self,
+        key: Arc<K>,
+        load: impl FnOnce() -> F,
+    ) -> Result<V, LoadError<E>>
+    where
+        F: Future<Output = Result<(V, EntryOptions), E>>,
+    {
+        let found = self.find_or_add(&key);
+        let load = self.adopting(&found, &key, load);
+        self.inner.get_or_try_insert_with_options_async(found.handle.clone(), load).await
+    }
+
+    fn adopting<T>(
+        &self,
+        found: &Found<K>,
+        key: &Arc<K>,
+        load: impl FnOnce() -> T,
+    ) -> impl FnOnce() -> T {
+        || {
+            self.keys.adopt(found, key);
+            load()
+        }
+    }
+}
