@@ -13,6 +13,8 @@ use crate::error::BuildError;
 use crate::hasher::DefaultHashBuilder;
 use crate::policy::Eviction;
 use crate::removal::Removal;
+#[cfg(feature = "sysinfo")]
+use crate::watch::WatchOptions;
 
 pub(crate) type Weigher<K, V> = Box<dyn Fn(&K, &V) -> f64 + Send + Sync>;
 pub(crate) type Listener<K, V> = Box<dyn Fn(Removal<'_, K, V>) + Send + Sync>;
@@ -56,6 +58,9 @@ pub(crate) struct Options<K, V, S = DefaultHashBuilder, L = K> {
 
     #[builder(setter(custom), field(ty = "bool"))]
     pub(crate) clear_on_memory_error: bool,
+    #[cfg(feature = "sysinfo")]
+    #[builder(setter(custom), field(ty = "Option<WatchOptions>"))]
+    pub(crate) watch: Option<WatchOptions>,
     #[builder(setter(custom), field(ty = "Option<Weigher<K, V>>"))]
     pub(crate) weigher: Option<Weigher<K, V>>,
     #[builder(setter(custom), field(ty = "Option<Box<dyn CostFactor<K>>>"))]
@@ -102,6 +107,21 @@ impl<K, V, S, L> CacheBuilder<K, V, S, L> {
         Self { clear_on_memory_error: true, ..self }
     }
 
+    /// Watches the memory left to the process, on the machine and in every cgroup around it, and
+    /// gives way before it runs out. Implies `clear_on_memory_error`. Off by default.
+    ///
+    /// One background thread watches for all caches. [`WatchOptions`] states the thresholds.
+    #[cfg(feature = "sysinfo")]
+    pub fn watch_memory(self) -> Self {
+        self.watch_memory_with(WatchOptions::new())
+    }
+
+    /// Like `watch_memory`, with other thresholds, another poll interval or another probe.
+    #[cfg(feature = "sysinfo")]
+    pub fn watch_memory_with(self, options: WatchOptions) -> Self {
+        Self { watch: Some(options), ..self.clear_on_memory_error() }
+    }
+
     /// Where expiry and the load time get the time. The default is
     /// [`SystemClock`](crate::SystemClock); [`FakeClock`](crate::FakeClock) is for tests.
     pub fn clock(self, clock: impl Clock) -> Self {
@@ -128,6 +148,8 @@ impl<K, V, S, L> CacheBuilder<K, V, S, L> {
             time_to_live: self.time_to_live,
             time_to_idle: self.time_to_idle,
             clear_on_memory_error: self.clear_on_memory_error,
+            #[cfg(feature = "sysinfo")]
+            watch: self.watch,
             weigher,
             cost_factor,
             listener,

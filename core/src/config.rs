@@ -50,6 +50,10 @@ pub struct CacheConfig {
     /// `true` or `false`.
     #[serde(deserialize_with = "clear_on_memory_error")]
     pub clear_on_memory_error: bool,
+    /// `true` or `false`.
+    #[cfg(feature = "sysinfo")]
+    #[serde(deserialize_with = "watch_memory")]
+    pub watch_memory: bool,
 }
 
 impl CacheConfig {
@@ -68,6 +72,10 @@ impl<K, V, S, L> CacheBuilder<K, V, S, L> {
         self.time_to_live = config.time_to_live.map(Some).or(self.time_to_live);
         self.time_to_idle = config.time_to_idle.map(Some).or(self.time_to_idle);
         self.clear_on_memory_error |= config.clear_on_memory_error;
+        #[cfg(feature = "sysinfo")]
+        if config.watch_memory && self.watch.is_none() {
+            return self.watch_memory();
+        }
         self
     }
 }
@@ -75,7 +83,8 @@ impl<K, V, S, L> CacheBuilder<K, V, S, L> {
 /// Defines a reader for each field that puts the field's name in its errors, which not every
 /// format does.
 macro_rules! fields {
-    ($($field:ident: $type:ty = $read:expr;)*) => {$(
+    ($($(#[$attribute:meta])* $field:ident: $type:ty = $read:expr;)*) => {$(
+        $(#[$attribute])*
         fn $field<'de, D: Deserializer<'de>>(input: D) -> Result<$type, D::Error> {
             $read(input).map_err(|error: D::Error| {
                 D::Error::custom(format_args!("{}: {}", stringify!($field), error.to_string().trim_end()))
@@ -91,6 +100,8 @@ fields! {
     time_to_live: Option<Duration> = read_duration;
     time_to_idle: Option<Duration> = read_duration;
     clear_on_memory_error: bool = Deserialize::deserialize;
+    #[cfg(feature = "sysinfo")]
+    watch_memory: bool = Deserialize::deserialize;
 }
 
 fn read_cost<'de, D: Deserializer<'de>>(input: D) -> Result<Option<f64>, D::Error> {

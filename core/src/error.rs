@@ -15,6 +15,22 @@ pub enum BuildError {
         /// The option's name.
         option: &'static str,
     },
+    /// Another option is out of range.
+    #[error("{option} must be {expected}, but is {found}")]
+    InvalidOption {
+        /// The option's name.
+        option: &'static str,
+        /// What it may be.
+        expected: String,
+        /// What it is.
+        found: String,
+    },
+    /// The system refused the thread that `watch_memory` needs.
+    #[error("watch_memory could not start its thread: {reason}")]
+    WatcherUnavailable {
+        /// The system's error.
+        reason: String,
+    },
 }
 
 /// A limit, or the target of a trim, was refused. Nothing has changed.

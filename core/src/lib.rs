@@ -61,6 +61,8 @@ mod removal;
 mod stats;
 mod store;
 mod sync;
+#[cfg(feature = "sysinfo")]
+mod watch;
 #[cfg(feature = "weak-table")]
 mod weak;
 
@@ -78,6 +80,8 @@ pub use policy::Eviction;
 pub use pressure::{Pressure, on_low_memory, on_memory_pressure};
 pub use removal::{Removal, RemovalCause};
 pub use stats::{Evictions, Stats};
+#[cfg(feature = "sysinfo")]
+pub use watch::{MemoryProbe, MemoryReading, SystemProbe, Threshold, WatchOptions};
 #[cfg(feature = "weak-table")]
 pub use weak::{WeakKeyCache, WeakKeyCacheBuilder};
 
@@ -87,4 +91,6 @@ pub use weak::{WeakKeyCache, WeakKeyCacheBuilder};
 pub mod internals {
     pub use crate::ledger::*;
     pub use crate::pressure::Subscriber;
+    #[cfg(feature = "sysinfo")]
+    pub use crate::watch::Subscription;
 }

@@ -23,6 +23,8 @@ pub struct Stats {
     pub callback_failures: u64,
     /// Times the built-in rule had to finish for the cost factor.
     pub cost_factor_fallbacks: u64,
+    /// Memory readings that failed or were absurd, in a cache that watches memory.
+    pub probe_failures: u64,
     /// Loads that gave a value.
     pub loads: u64,
     /// Loads that failed, panicked or were cancelled.
@@ -58,11 +60,12 @@ impl Stats {
         }
     }
 
-    fn rare_counters(&self) -> [(&'static str, u64); 5] {
+    fn rare_counters(&self) -> [(&'static str, u64); 6] {
         [
             ("rejections", self.rejections),
             ("callback_failures", self.callback_failures),
             ("cost_factor_fallbacks", self.cost_factor_fallbacks),
+            ("probe_failures", self.probe_failures),
             ("loads", self.loads),
             ("load_failures", self.load_failures),
         ]

@@ -16,6 +16,8 @@ use crate::ledger::{Ledger, Nanos, Rules, nanos};
 use crate::pressure::PROCESS;
 use crate::store::KeyHash;
 use crate::sync::{Mutex, MutexGuard};
+#[cfg(feature = "sysinfo")]
+use crate::watch::Subscription;
 
 /// Short for the bounds that the public methods spell out.
 pub(super) trait Key: Hash + Eq + Value {}
@@ -38,6 +40,8 @@ pub(super) struct Engine<K, V, S> {
     pub(super) reporter: Reporter<K, V>,
     /// The cache's number among those that react to pressure, if it is one of them.
     pub(super) subscription: OnceLock<u64>,
+    #[cfg(feature = "sysinfo")]
+    pub(super) watch: OnceLock<Subscription>,
     /// Frees what a wrapper keeps beside the cache, after a clear.
     pub(super) after_clear: Option<Box<dyn Fn() + Send + Sync>>,
     pub(super) upkeep: OnceLock<Ticket>,
@@ -69,6 +73,8 @@ where
             cost_factor: options.cost_factor,
             reporter: Reporter::new(options.listener),
             subscription: OnceLock::new(),
+            #[cfg(feature = "sysinfo")]
+            watch: OnceLock::new(),
             after_clear: options.after_clear,
             upkeep: OnceLock::new(),
             this: this.clone(),
@@ -76,6 +82,11 @@ where
         });
         if options.clear_on_memory_error {
             engine.subscription.get_or_init(|| PROCESS.add(engine.this.clone()));
+        }
+        #[cfg(feature = "sysinfo")]
+        if let Some(watch) = &options.watch {
+            let subscription = Subscription::new(watch, engine.this.clone())?;
+            engine.watch.get_or_init(|| subscription);
         }
         Ok(Self { engine })
     }

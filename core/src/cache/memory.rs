@@ -32,6 +32,11 @@ impl<K: Key, V: Value, S: Hashing> Engine<K, V, S> {
         self.on_pressure(Pressure::Critical);
     }
 
+    #[cfg(feature = "sysinfo")]
+    pub(super) fn probe_failures(&self) -> u64 {
+        self.watch.get().map_or(0, |watch| watch.probe_failures())
+    }
+
     fn halve(&self) {
         self.purge();
         let state = self.state.lock();

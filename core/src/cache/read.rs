@@ -90,6 +90,8 @@ where
     /// The counters since the cache was built.
     pub fn stats(&self) -> Stats {
         let stats = self.engine.state.lock().stats;
+        #[cfg(feature = "sysinfo")]
+        let stats = Stats { probe_failures: self.engine.probe_failures(), ..stats };
         Stats { callback_failures: self.engine.reporter.failures(), ..stats }
     }
 }
