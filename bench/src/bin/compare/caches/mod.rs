@@ -1,0 +1,93 @@
+//! The contestants, behind one interface. Each has its default settings and the same hasher.
+
+#[cfg(feature = "heavy-peers")]
+mod foyer;
+pub mod headroom;
+mod lru;
+#[cfg(feature = "heavy-peers")]
+mod moka;
+mod quick_cache;
+
+use ::headroom::Eviction;
+
+use crate::job::Driver;
+use crate::key::Key;
+
+type Hasher = foldhash::fast::RandomState;
+
+/// Every contestant, in the order of the tables' columns.
+pub fn contestants<K: Key>() -> Vec<Contestant<K>> {
+    let new = |name, build| Contestant { name, build };
+    vec![
+        new("headroom", |limit| headroom::build(limit, |options| options)),
+        // Without a cost limit this is the default policy.
+        new("headroom-lru", |limit| {
+            limit.cost.and_then(|_| headroom::build(limit, |o| o.eviction(Eviction::Lru)))
+        }),
+        new("headroom-adaptive", |limit| {
+            let adaptive = "adaptive".parse().ok()?;
+            headroom::build(limit, |options| options.eviction(adaptive))
+        }),
+        new("quick_cache", |limit| Some(quick_cache::build(limit))),
+        new("lru", |limit| Some(lru::build(limit))),
+        #[cfg(feature = "heavy-peers")]
+        new("foyer", |limit| Some(foyer::build(limit))),
+        #[cfg(feature = "heavy-peers")]
+        new("moka", |limit| Some(moka::build(limit))),
+    ]
+}
+
+pub fn is_peer(name: &str) -> bool {
+    !name.starts_with("headroom")
+}
+
+pub struct Contestant<K> {
+    pub name: &'static str,
+    /// Makes an empty cache, or `None` to sit out the rows with this limit.
+    pub build: fn(Limit) -> Option<Box<dyn Driver<K>>>,
+}
+
+/// A limit on the count or, if `cost` is set, on the sum of the values.
+#[derive(Clone, Copy)]
+pub struct Limit {
+    /// Under a cost limit, only an estimate for the caches that ask for one.
+    pub entries: usize,
+    pub cost: Option<u64>,
+}
+
+impl Limit {
+    pub fn count(entries: usize) -> Self {
+        Self { entries, cost: None }
+    }
+
+    /// The limit as one number, for the caches that give each entry a weight of 1 by default.
+    fn weight(self) -> u64 {
+        self.cost.unwrap_or(self.entries as u64)
+    }
+}
+
+pub trait Cache<K>: Sync {
+    fn get(&self, key: &K) -> Option<u64>;
+    fn put(&self, key: K, value: u64);
+    /// Finishes any deferred work, and counts the entries.
+    fn settle(&self) -> usize;
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::job::{Costs, Job};
+
+    #[test]
+    fn every_contestant_fills_up_to_its_limit_and_no_further() {
+        let costs = Costs::Random;
+        for (limit, most) in [(Limit::count(1024), 1024), (costs.limit(1024), 1536)] {
+            for contestant in contestants::<String>() {
+                let Some(cache) = (contestant.build)(limit) else { continue };
+                cache.run(&Job::PutNew(costs), 0..10_000);
+                let entries = cache.entries();
+                assert!((900..=most).contains(&entries), "{} holds {entries}", contestant.name);
+            }
+        }
+    }
+}

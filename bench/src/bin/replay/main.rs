@@ -1,0 +1,125 @@
+//! Replays a trace at some sizes and with some policies, and prints the hit rates.
+
+mod curves;
+mod sweep;
+
+use std::io::Write;
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use anyhow::{Result, anyhow, ensure};
+use bytesize::ByteSize;
+use clap::Parser;
+use headroom::Eviction;
+use headroom_bench::replay::{Limits, Outcome, replay};
+use headroom_bench::table::{Table, grouped};
+use headroom_bench::trace::{KeyFormat, Trace};
+
+use sweep::Axis;
+
+/// Replays a trace (get, and put on a miss) and prints the hit rates.
+///
+/// Repeat a limit to try several values. With no limit, it sweeps sizes up to the one that holds the whole trace.
+#[derive(Parser)]
+#[command(name = "replay")]
+struct Args {
+    /// A file with one request a line, as KEY or KEY,SIZE; plain or gzipped
+    trace: PathBuf,
+    /// The most entries that the cache holds
+    #[arg(long, value_name = "COUNT")]
+    max_entries: Vec<usize>,
+    /// The most bytes that the cache holds, such as 5000000 or "64 MiB"
+    #[arg(long, value_name = "BYTES")]
+    max_cost: Vec<ByteSize>,
+    /// The limit to sweep [default: cost if the trace has sizes, else entries]
+    #[arg(long, conflicts_with_all = ["max_entries", "max_cost"])]
+    sweep: Option<Axis>,
+    /// The policies to try, such as lru,highest-cost [default: all that differ]
+    #[arg(long, value_name = "POLICY", value_delimiter = ',', value_parser = parse_eviction)]
+    eviction: Vec<Eviction>,
+    /// Draw the hit-rate curves in this file
+    #[arg(long, value_name = "FILE")]
+    svg: Option<PathBuf>,
+    /// Read keys as text, such as URLs, and not as numbers
+    #[arg(long)]
+    text_keys: bool,
+}
+
+/// One policy's outcome at each of the limits.
+struct Curve {
+    eviction: Eviction,
+    outcomes: Vec<Outcome>,
+}
+
+fn main() -> ExitCode {
+    headroom_bench::exit_code(run(&Args::parse()))
+}
+
+fn run(args: &Args) -> Result<()> {
+    let trace = Trace::open(
+        &args.trace,
+        if args.text_keys { KeyFormat::Text } else { KeyFormat::Numbers },
+    )?;
+    let limits = if args.max_entries.is_empty() && args.max_cost.is_empty() {
+        let default = if trace.has_sizes() { Axis::Cost } else { Axis::Entries };
+        sweep::up_to_whole_trace(&trace, args.sweep.unwrap_or(default))
+    } else {
+        sweep::every_pair(&args.max_entries, &args.max_cost)
+    };
+    let axis = Axis::varied_in(&limits);
+    ensure!(
+        args.svg.is_none() || axis.is_some(),
+        "--svg needs several values of one limit: repeat --max-entries or --max-cost, or give neither"
+    );
+
+    let mut curves = Vec::new();
+    for eviction in policies(&args.eviction, limits[0]) {
+        let outcomes =
+            limits.iter().map(|&limits| replay(&trace, limits, eviction)).collect::<Result<_>>()?;
+        curves.push(Curve { eviction, outcomes });
+    }
+    write!(std::io::stdout(), "{}", table(&limits, &curves))?;
+
+    if let (Some(path), Some(axis)) = (&args.svg, axis) {
+        let title = args.trace.file_name().unwrap_or_default().to_string_lossy();
+        curves::draw(path, &title, axis, &limits, &curves)?;
+    }
+    Ok(())
+}
+
+fn parse_eviction(name: &str) -> Result<Eviction> {
+    name.parse().map_err(|error| anyhow!("{error}"))
+}
+
+fn policies(chosen: &[Eviction], limits: Limits) -> Vec<Eviction> {
+    if !chosen.is_empty() {
+        return chosen.to_vec();
+    }
+    // Without a cost limit, the highest-cost policy is LRU.
+    let differs =
+        |eviction: &Eviction| limits.max_cost.is_some() || *eviction != Eviction::HighestCost;
+    Eviction::ALL.iter().copied().filter(differs).collect()
+}
+
+fn table(limits: &[Limits], curves: &[Curve]) -> Table {
+    let or_dash = |cell: Option<String>| cell.unwrap_or_else(|| "-".to_owned());
+    let mut table = Table::new(
+        &["Policy"],
+        &["Max entries", "Max cost", "Requests", "Hits", "Hit rate", "Byte hit rate"],
+    );
+    for (index, limits) in limits.iter().enumerate() {
+        for curve in curves {
+            let outcome = curve.outcomes[index];
+            table.push([
+                curve.eviction.to_string(),
+                or_dash(Axis::Entries.of(limits).map(grouped)),
+                or_dash(Axis::Cost.of(limits).map(grouped)),
+                grouped(outcome.requests),
+                grouped(outcome.hits),
+                format!("{:.2}%", outcome.hit_rate()),
+                or_dash(outcome.byte_hit_rate().map(|rate| format!("{rate:.2}%"))),
+            ]);
+        }
+    }
+    table
+}

@@ -1,0 +1,75 @@
+//! Replays a trace through a cache that starts empty: get, and put on a miss.
+
+use anyhow::{Result, ensure};
+use headroom::{Eviction, MemoryCache, PutError};
+
+use crate::trace::Trace;
+
+/// The limits of the cache. An entry's cost is its size.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Limits {
+    /// The most entries, if limited.
+    pub max_entries: Option<usize>,
+    /// The most bytes, if limited.
+    pub max_cost: Option<u64>,
+}
+
+/// What a replay counted.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Outcome {
+    /// All requests.
+    pub requests: u64,
+    /// The requests that found their key.
+    pub hits: u64,
+    bytes: u128,
+    hit_bytes: u128,
+}
+
+impl Outcome {
+    /// Hits, as a percentage of requests.
+    pub fn hit_rate(&self) -> f64 {
+        100.0 * self.hits as f64 / self.requests as f64
+    }
+
+    /// Bytes served by hits, as a percentage of bytes requested. `None` if none were.
+    pub fn byte_hit_rate(&self) -> Option<f64> {
+        (self.bytes > 0).then(|| 100.0 * self.hit_bytes as f64 / self.bytes as f64)
+    }
+}
+
+/// Replays `trace` through a new cache.
+pub fn replay(trace: &Trace, limits: Limits, eviction: Eviction) -> Result<Outcome> {
+    let mut builder = MemoryCache::<u64, ()>::builder().eviction(eviction);
+    if let Some(max_entries) = limits.max_entries {
+        builder = builder.max_entries(max_entries);
+    }
+    if let Some(max_cost) = limits.max_cost {
+        ensure!(
+            trace.has_sizes(),
+            "a cost limit needs a trace with sizes, whose lines are KEY,SIZE"
+        );
+        builder = builder.max_cost(max_cost as f64);
+    }
+    let cache = builder.build()?;
+
+    let mut outcome = Outcome::default();
+    for (key, size) in trace.requests() {
+        outcome.requests += 1;
+        outcome.bytes += u128::from(size);
+        if cache.get(&key).is_some() {
+            outcome.hits += 1;
+            outcome.hit_bytes += u128::from(size);
+            continue;
+        }
+        let put = match limits.max_cost {
+            Some(_) => cache.put_with_cost(key, (), size as f64),
+            None => cache.put(key, ()),
+        };
+        match put {
+            // An object larger than the cache is served uncached.
+            Ok(_) | Err(PutError::TooCostly { .. }) => {}
+            Err(error) => return Err(error.into()),
+        }
+    }
+    Ok(outcome)
+}
