@@ -1,0 +1,114 @@
+//! Starts the service as a user would, and drives it over loopback.
+
+use std::io::{BufRead, BufReader, Read, Write};
+use std::net::{SocketAddr, TcpStream};
+use std::process::{Child, Command, Stdio};
+use std::{fs, thread};
+
+use serde_json::Value;
+use tempfile::NamedTempFile;
+
+const SAMPLE: &str = include_str!("../service.toml");
+
+struct Service {
+    process: Child,
+    _config: NamedTempFile,
+}
+
+impl Service {
+    /// Runs with the sample file, on a free port and with `from` changed to `to`.
+    fn spawn(from: &str, to: &str) -> Self {
+        let config = NamedTempFile::new().unwrap();
+        fs::write(&config, SAMPLE.replace("8080", "0").replace(from, to)).unwrap();
+        let mut command = Command::new(env!("CARGO_BIN_EXE_headroom-service"));
+        command.arg(config.path()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        Self { process: command.spawn().unwrap(), _config: config }
+    }
+
+    /// Waits until it listens, or has given up.
+    fn address(&mut self) -> Option<SocketAddr> {
+        let mut lines = BufReader::new(self.process.stdout.as_mut().unwrap()).lines();
+        lines.find_map(|line| line.unwrap().strip_prefix("listening on http://")?.parse().ok())
+    }
+}
+
+impl Drop for Service {
+    fn drop(&mut self) {
+        self.process.kill().unwrap();
+        self.process.wait().unwrap();
+    }
+}
+
+fn get(address: SocketAddr, path: &str) -> (u16, String) {
+    assert!(address.ip().is_loopback());
+    let mut stream = TcpStream::connect(address).unwrap();
+    stream.write_all(format!("GET {path} HTTP/1.0\r\n\r\n").as_bytes()).unwrap();
+    let mut response = String::new();
+    stream.read_to_string(&mut response).unwrap();
+    let (head, body) = response.split_once("\r\n\r\n").unwrap();
+    (head.split(' ').nth(1).unwrap().parse().unwrap(), body.to_owned())
+}
+
+fn stats<const N: usize>(address: SocketAddr, pointers: [&str; N]) -> [f64; N] {
+    let stats: Value = serde_json::from_str(&get(address, "/stats").1).unwrap();
+    pointers.map(|pointer| stats.pointer(pointer).unwrap().as_f64().unwrap())
+}
+
+#[test]
+fn an_answer_is_cached_at_the_cost_of_its_bytes() {
+    let mut service = Service::spawn("", "");
+    let address = service.address().unwrap();
+    for _ in 0..2 {
+        assert_eq!(get(address, "/primes/12"), (200, "2\n3\n5\n7\n11\n".to_owned()));
+    }
+    let counters = stats(address, ["/entries", "/bytes", "/misses", "/hits", "/probe_failures"]);
+    assert_eq!(counters, [1.0, 11.0, 1.0, 1.0, 0.0]);
+}
+
+#[test]
+fn concurrent_requests_share_one_load() {
+    let mut service = Service::spawn("", "");
+    let address = service.address().unwrap();
+    let requests = [(); 8].map(|()| thread::spawn(move || get(address, "/primes/1000000")));
+    for request in requests {
+        assert_eq!(request.join().unwrap().1.lines().count(), 78_498);
+    }
+    assert_eq!(stats(address, ["/loads"]), [1.0]);
+}
+
+#[test]
+fn the_configured_limit_holds_and_an_oversize_answer_is_still_served() {
+    let mut service = Service::spawn("256 MiB", "20 B");
+    let address = service.address().unwrap();
+    for (below, primes) in [(12, 5), (14, 6), (100, 25)] {
+        assert_eq!(get(address, &format!("/primes/{below}")).1.lines().count(), primes);
+    }
+    assert_eq!(stats(address, ["/entries", "/bytes", "/evictions/cost"]), [1.0, 14.0, 1.0]);
+}
+
+#[test]
+fn a_bad_bound_is_refused_without_a_load() {
+    let mut service = Service::spawn("", "");
+    let address = service.address().unwrap();
+    for below in ["-1", "many", "10000001"] {
+        assert_eq!(get(address, &format!("/primes/{below}")).0, 400);
+    }
+    assert_eq!(stats(address, ["/misses"]), [0.0]);
+}
+
+#[test]
+fn a_bad_configuration_stops_it_with_the_cause() {
+    for (from, to, cause) in [
+        ("watch_memory", "watch_memroy", "unknown field `watch_memroy`"),
+        ("true", "\"yes\"", "watch_memory: invalid type"),
+        ("max_cost", "# max_cost", "needs a max_cost"),
+        ("256 MiB", "0", "max_cost must be finite and above 0"),
+    ] {
+        let mut service = Service::spawn(from, to);
+        assert_eq!(service.address(), None);
+        let mut message = String::new();
+        service.process.stderr.as_mut().unwrap().read_to_string(&mut message).unwrap();
+        assert!(message.contains(cause), "{message}");
+        assert!(!service.process.wait().unwrap().success());
+    }
+}

@@ -1,0 +1,114 @@
+//! What must hold under a real kernel. Each scenario also checks that the danger was real.
+
+use std::thread;
+use std::time::Duration;
+
+use crate::MIB;
+use crate::room::{Room, Version, shell};
+use crate::workload::Fill;
+
+const LIMIT: u64 = 128 * MIB;
+
+pub fn test(version: Version) {
+    version.mount();
+    let group = || Room::parent_group(version.hard_limit(), LIMIT);
+    an_unwatched_fill_is_killed(&group());
+    a_watched_fill_survives(&group());
+    page_cache_evicts_nothing(&group(), version);
+    if version == Version::V2 {
+        the_cache_yields_to_a_neighbour(&group());
+        a_watched_fill_is_never_throttled(&Room::parent_group("memory.high", LIMIT));
+        an_unwatched_fill_is_killed(&Room::ram());
+        a_watched_fill_survives(&Room::ram());
+    }
+}
+
+/// Three times the limit, at a third of the limit per second.
+fn flood(room: &Room, watched: bool) -> Fill {
+    Fill { watched, bytes: 3 * room.limit, bytes_per_second: room.limit / 3 }
+}
+
+fn pass(room: &Room, what: &str) {
+    println!("ok: {} of {} MiB: {what}", room.name, room.limit / MIB);
+}
+
+fn an_unwatched_fill_is_killed(room: &Room) {
+    assert!(flood(room, false).start(room).filled().is_none(), "the limit did not bite");
+    pass(room, "an unwatched fill is killed");
+}
+
+fn a_watched_fill_survives(room: &Room) {
+    let fill = flood(room, true);
+    let mut process = fill.start(room);
+    let filled = process.filled().expect("killed while filling");
+    process.finish().expect("killed after filling");
+    assert!(filled.per_second >= fill.bytes_per_second / 100 * 95, "the fill fell behind");
+    let percent = 100 * filled.mean_held / room.limit;
+    assert!(percent >= 25, "it held only {percent}% of the limit");
+    pass(room, &format!("a watched fill survives, holding {percent}% on average"));
+}
+
+fn a_watched_fill_is_never_throttled(room: &Room) {
+    a_watched_fill_survives(room);
+    assert_eq!(room.field("memory.events", "high"), 0);
+    pass(room, "and is never throttled");
+}
+
+fn page_cache_evicts_nothing(room: &Room, version: Version) {
+    // Reading a hole fills the page cache like any other read, without the wait for a disk.
+    shell("mke2fs /dev/nvme0n1 >/dev/null && mount -t ext2 /dev/nvme0n1 /disk");
+    shell(&format!("truncate -s {} /disk/large", 2 * room.limit));
+    shell(&format!("truncate -s {} /disk/hot", room.limit / 8 * 3));
+
+    let fill = Fill { bytes: room.limit / 2, ..flood(room, true) };
+    let mut cache = fill.start(room);
+    cache.filled().expect("killed while filling");
+    // Pages read once are inactive, and pages read again are active. Both must count as room.
+    for (files, kind) in [("large", "inactive_file"), ("hot hot hot", "active_file")] {
+        let mut reader = room.command(&format!("cat {files} >/dev/null"));
+        assert!(reader.current_dir("/disk").status().unwrap().success());
+        thread::sleep(Duration::from_secs(2));
+        let kind = if version == Version::V1 { format!("total_{kind}") } else { kind.into() };
+        let cached = room.field("memory.stat", &kind);
+        assert!(cached > room.limit / 4, "{cached} bytes of {kind} would not pass for pressure");
+    }
+    assert_eq!(cache.finish(), Some(fill.bytes));
+    shell("umount /disk");
+    pass(room, "reading a file of twice the limit evicts nothing");
+}
+
+fn the_cache_yields_to_a_neighbour(room: &Room) {
+    let share_the_room = |watched| {
+        let mut cache = Fill { bytes: room.limit / 2, ..flood(room, watched) }.start(room);
+        cache.filled().expect("killed while alone");
+        let mut neighbour = Fill { bytes: room.limit / 4 * 3, ..flood(room, false) }.start(room);
+        neighbour.filled();
+        cache.finish().zip(neighbour.finish())
+    };
+    assert_eq!(share_the_room(false), None, "both fit without the watcher");
+    let (kept, _) = share_the_room(true).expect("one of the two was killed");
+    assert!(kept < room.limit / 4);
+    pass(room, &format!("a neighbour takes 75%; the cache yields, down to {} MiB", kept / MIB));
+}
+
+/// Raises the rate until the process is killed or can fill no faster.
+pub fn fastest_fill() {
+    Version::V2.mount();
+    for limit in [32 * MIB, LIMIT] {
+        for rate in (5..).map(|power| MIB << power) {
+            let room = Room::parent_group("memory.max", limit);
+            let mut process =
+                Fill { bytes_per_second: rate, bytes: 8 * limit, watched: true }.start(&room);
+            print!("limit {} MiB, asked for {} MiB/s: ", limit / MIB, rate / MIB);
+            let Some(filled) = process.filled() else {
+                println!("killed");
+                break;
+            };
+            process.finish();
+            println!("alive at {} MiB/s", filled.per_second / MIB);
+            if filled.per_second < rate / 2 {
+                break;
+            }
+        }
+    }
+}
