@@ -1,0 +1,120 @@
+//! Letting an entry in, and what a cost factor needs to know.
+
+use headroom::RemovalCause;
+use headroom::internals::{Bounds, Order, Slot, Terms};
+
+use crate::error::LedgerError;
+use crate::ledger::{Ledger, State};
+use crate::remove::Sweep;
+use crate::wire::{self, LOST, MAX_SLOTS, NO_MEMORY, NONE, OVER_LIMITS, REJECTED};
+
+#[uniffi::export]
+impl Ledger {
+    /// Records an entry as the most recently used, in place of the key's `old` slot if it has one,
+    /// after evicting by the built-in rule until it fits.
+    ///
+    /// `hash` is any hash of the key. `cost` is the explicit or weighed one, if `has_cost`.
+    /// `time_to_live` is the entry's own, or -1. The two words of uses are recorded first, even if
+    /// the put fails.
+    ///
+    /// The high 32 bits of the result are the first victim. The low 32 are the entry's slot, which
+    /// may be a victim's and has bit 30 set if the limits are now overshot; or else -1 (rejected),
+    /// -2 (no memory) or -3 (lost).
+    #[expect(clippy::too_many_arguments, reason = "a record would cost ten times the call")]
+    pub fn put(
+        &self,
+        old: i32,
+        hash: i32,
+        has_cost: bool,
+        cost: f64,
+        pinned: bool,
+        time_to_live: i64,
+        now: i64,
+        uses: i64,
+        later_uses: i64,
+    ) -> Result<i64, LedgerError> {
+        self.guarded(Ok(wire::pair(NONE, LOST)), |state| {
+            state.touch_words([uses, later_uses]);
+            state.ledger.advance(wire::time(now));
+            let terms = Terms {
+                cost: state.ledger.resolve_cost(has_cost.then_some(cost))?,
+                time_to_live: wire::span(time_to_live),
+                pinned,
+                hash: spread(hash),
+            };
+            Ok(match state.put(state.entry(old), &terms) {
+                Ok(slot) => wire::pair(state.next_victim(), slot),
+                Err(refusal) => wire::pair(NONE, refusal),
+            })
+        })
+    }
+
+    /// How much cost must go before that put fits. 0 if there is nothing to ask a cost factor: the
+    /// entry fits, or never can, or every entry is pinned.
+    pub fn excess(&self, old: i32, has_cost: bool, cost: f64) -> Result<f64, LedgerError> {
+        self.guarded(Ok(0.0), |state| {
+            let cost = state.ledger.resolve_cost(has_cost.then_some(cost))?;
+            let old = state.entry(old);
+            let admitted = state.ledger.admits(old, cost).is_ok();
+            Ok(if admitted { state.excess(old, cost, state.put_bounds()) } else { 0.0 })
+        })
+    }
+
+    /// How much cost must go for a trim to `cost`, as for a put. With `as_limit`, `cost` is also
+    /// checked as `set_max_cost` would check it.
+    pub fn excess_over(&self, cost: f64, as_limit: bool) -> Result<f64, LedgerError> {
+        self.guarded(Ok(0.0), |state| {
+            if as_limit {
+                state.ledger.allows_max_cost(cost)?;
+            }
+            Ok(state.excess(None, 0.0, state.ledger.cost_bounds(cost)?))
+        })
+    }
+
+    /// The unpinned slots other than `spared`, by ascending cost. Among equal costs the least
+    /// recently used is last, so the last of all is the default victim. O(n).
+    pub fn candidates(&self, spared: i32) -> Vec<i32> {
+        self.guarded(Vec::new(), |state| {
+            let costliest_first = state.ledger.candidates(Order::Costliest).map(Slot::cast_signed);
+            let mut slots: Vec<i32> = costliest_first.filter(|&slot| slot != spared).collect();
+            slots.reverse();
+            slots
+        })
+    }
+}
+
+impl State {
+    #[inline]
+    fn put(&mut self, old: Option<Slot>, terms: &Terms) -> Result<i32, i32> {
+        if self.lost {
+            return Err(LOST);
+        }
+        self.ledger.admits(old, terms.cost).map_err(|_| REJECTED)?;
+        let bounds = self.put_bounds();
+        if old.is_none() && self.ledger.len() >= MAX_SLOTS {
+            return Err(NO_MEMORY);
+        }
+        self.ledger.reserve(old, terms, bounds).map_err(|_| NO_MEMORY)?;
+
+        self.sweep = Sweep::Done;
+        self.victims.clear();
+        let evicted = |slot, cause: RemovalCause| self.victims.push_back(wire::victim(slot, cause));
+        let slot = self.ledger.put(old, terms, bounds, evicted).cast_signed();
+
+        let limits = self.ledger.limits();
+        let over = self.ledger.len() > limits.entries || self.ledger.total_cost() > limits.cost;
+        Ok(if over { slot | OVER_LIMITS } else { slot })
+    }
+
+    fn excess(&mut self, old: Option<Slot>, cost: f64, bounds: Bounds) -> f64 {
+        let excess = self.ledger.excess(old, cost, bounds);
+        excess.filter(|_| self.ledger.has_candidates()).unwrap_or(0.0)
+    }
+}
+
+/// On the JVM an integer is its own hash, which leaves the high bits empty.
+#[inline]
+fn spread(hash: i32) -> u32 {
+    let mixed = hash.cast_unsigned().wrapping_mul(0x9E37_79B9);
+    mixed ^ mixed >> 16
+}

@@ -1,0 +1,90 @@
+//! Uses, pins, and questions that change nothing.
+
+use headroom::internals::{NEVER, Slot};
+
+use crate::ledger::Ledger;
+use crate::wire;
+
+#[uniffi::export]
+impl Ledger {
+    /// Whether `slot` holds an entry that has not expired by `now`. If so, and `is_use`, records a
+    /// use. An expired entry stays until it is removed.
+    pub fn read(&self, slot: i32, now: i64, is_use: bool) -> bool {
+        self.with_entry(slot, |ledger, slot| {
+            ledger.advance(wire::time(now));
+            let live = !ledger.is_expired(slot);
+            if live && is_use {
+                ledger.touch(slot);
+            }
+            live
+        })
+    }
+
+    /// Records up to eight uses, in four words. Not for a ledger with a time to idle, which needs
+    /// the time of each use.
+    pub fn touch_few(&self, first: i64, second: i64, third: i64, fourth: i64) {
+        self.guarded((), |state| state.touch_words([first, second, third, fourth]));
+    }
+
+    /// Records any number of uses, as `touch_few` does. Each is a slot of 4 bytes in the machine's
+    /// byte order.
+    pub fn touch_all(&self, slots: &[u8]) {
+        self.guarded((), |state| {
+            for &slot in slots.as_chunks().0 {
+                state.touch(i32::from_ne_bytes(slot));
+            }
+        });
+    }
+
+    /// Shields the entry from eviction. This is no use of it. A host that overshoots trims to the
+    /// limits first, so that what is pinned always fits.
+    pub fn pin(&self, slot: i32) {
+        self.with_entry(slot, |ledger, slot| ledger.pin(slot));
+    }
+
+    /// Makes the entry evictable again, in the place that its last use gives it.
+    pub fn unpin(&self, slot: i32) {
+        self.with_entry(slot, |ledger, slot| ledger.unpin(slot));
+    }
+
+    /// Whether the entry is pinned.
+    pub fn is_pinned(&self, slot: i32) -> bool {
+        self.with_entry(slot, |ledger, slot| ledger.is_pinned(slot))
+    }
+
+    /// The entry's cost; 0 where no costs are kept.
+    pub fn cost(&self, slot: i32) -> f64 {
+        self.with_entry(slot, |ledger, slot| ledger.cost(slot))
+    }
+
+    /// The true sum of the costs, rounded once.
+    pub fn total_cost(&self) -> f64 {
+        self.guarded(0.0, |state| state.ledger.total_cost())
+    }
+
+    /// How many entries there are, counting expired ones that are yet to be removed.
+    pub fn entry_count(&self) -> i64 {
+        self.guarded(0, |state| wire::signed(state.ledger.len()))
+    }
+
+    /// The limit on the count, or -1.
+    pub fn max_entries(&self) -> i64 {
+        self.guarded(None, |state| state.ledger.rules().max_entries).map_or(-1, wire::signed)
+    }
+
+    /// The limit on the total cost, or -1.
+    pub fn max_cost(&self) -> f64 {
+        self.guarded(None, |state| state.ledger.rules().max_cost).unwrap_or(-1.0)
+    }
+
+    /// The earliest time at which an entry expires, which may be never.
+    pub fn next_deadline(&self) -> i64 {
+        let next = self.guarded(None, |state| state.ledger.next_to_expire());
+        wire::signed(next.map_or(NEVER, |(deadline, _)| deadline))
+    }
+
+    /// Every slot in use, the least recently used first. O(n).
+    pub fn slots(&self) -> Vec<i32> {
+        self.guarded(Vec::new(), |state| state.ledger.slots().map(Slot::cast_signed).collect())
+    }
+}

@@ -1,0 +1,69 @@
+//! How slots, victims and times are packed into signed integers.
+
+use std::time::Duration;
+
+use headroom::RemovalCause;
+use headroom::internals::{NEVER, Nanos, Slot};
+
+/// No slot, or no victim.
+pub const NONE: i32 = -1;
+
+/// From a put: the entry can never fit, and nothing has changed. The host removes the key's old
+/// entry as replaced, then reports the new one as rejected.
+pub const REJECTED: i32 = -1;
+
+/// From a put: a table could not grow, and nothing has changed. The host calls its `onLowMemory`
+/// and tries once more, then takes it as [`REJECTED`].
+pub const NO_MEMORY: i32 = -2;
+
+/// From a put: a fault inside an earlier call was contained by emptying the ledger. The host drops
+/// every entry, calls `clear` and tries again.
+pub const LOST: i32 = -3;
+
+/// Set in the slot that a put gives, if the put has left the ledger over its limits.
+pub const OVER_LIMITS: i32 = 1 << 30;
+
+/// Leaves room in an `i32` for a victim's flags.
+pub(crate) const MAX_SLOTS: usize = 1 << 28;
+
+/// Set in a victim if there may be another.
+pub(crate) const MORE: i32 = 1;
+
+pub(crate) fn victim(slot: Slot, cause: RemovalCause) -> i32 {
+    let cause = match cause {
+        RemovalCause::Count => 0,
+        RemovalCause::Cost => 1,
+        RemovalCause::Expired => 2,
+        _ => 3,
+    };
+    slot.cast_signed() << 3 | cause << 1
+}
+
+pub(crate) fn pair(high: i32, low: i32) -> i64 {
+    i64::from(high) << 32 | i64::from(low.cast_unsigned())
+}
+
+/// The two slots in a word of uses.
+pub(crate) fn uses(word: i64) -> [i32; 2] {
+    [word as i32, (word >> 32) as i32].map(|half| half.wrapping_sub(1))
+}
+
+/// A negative count is 0.
+pub(crate) fn count(count: i64) -> usize {
+    count.max(0).try_into().unwrap_or(usize::MAX)
+}
+
+pub(crate) fn signed(number: impl TryInto<i64>) -> i64 {
+    number.try_into().unwrap_or(i64::MAX)
+}
+
+/// A negative time is 0.
+pub(crate) fn time(time: i64) -> Nanos {
+    time.max(0).cast_unsigned()
+}
+
+/// A negative span is none.
+pub(crate) fn span(nanos: i64) -> Option<Duration> {
+    let nanos = if nanos == i64::MAX { NEVER } else { nanos.try_into().ok()? };
+    Some(Duration::from_nanos(nanos))
+}
