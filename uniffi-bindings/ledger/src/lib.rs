@@ -43,6 +43,7 @@
 //! Calls in the wrong order can lose the host its victims, but leave the ledger sound. No call
 //! panics: see [`LOST`].
 
+mod clock;
 mod error;
 mod ledger;
 mod options;
@@ -52,6 +53,7 @@ mod read;
 mod remove;
 mod wire;
 
+pub use clock::system_nanos;
 pub use error::LedgerError;
 pub use ledger::Ledger;
 pub use options::{EvictionRule, LedgerOptions};
