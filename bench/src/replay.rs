@@ -1,6 +1,7 @@
 //! Replays a trace through a cache that starts empty: get, and put on a miss.
 
 use anyhow::{Result, ensure};
+use foldhash::fast::FixedState;
 use headroom::{Eviction, MemoryCache, PutError};
 
 use crate::trace::Trace;
@@ -39,7 +40,9 @@ impl Outcome {
 
 /// Replays `trace` through a new cache.
 pub fn replay(trace: &Trace, limits: Limits, eviction: Eviction) -> Result<Outcome> {
-    let mut builder = MemoryCache::<u64, ()>::builder().eviction(eviction);
+    // The adaptive policy remembers keys by their hashes, so only a fixed seed makes it repeatable.
+    let hasher = FixedState::default();
+    let mut builder = MemoryCache::<u64, ()>::builder().hasher(hasher).eviction(eviction);
     if let Some(max_entries) = limits.max_entries {
         builder = builder.max_entries(max_entries);
     }

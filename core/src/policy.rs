@@ -18,16 +18,24 @@ pub enum Eviction {
     HighestCost,
     /// The least recently used, over either limit.
     Lru,
+    /// The entry least likely to be used soon, and over `max_cost` the least likely for its cost.
+    ///
+    /// The cache learns this from how its own keys have been used, so it follows a workload that
+    /// changes, and scans and loops do not flush it. It usually gets the most hits, for about 20
+    /// more bytes an entry and a slower evicting put. Which entry goes is not specified, and may
+    /// differ between runs and releases. `keys` still lists the least recently used first.
+    Adaptive,
 }
 
 impl Eviction {
     /// Every policy.
-    pub const ALL: &[Self] = &[Self::HighestCost, Self::Lru];
+    pub const ALL: &[Self] = &[Self::HighestCost, Self::Lru, Self::Adaptive];
 
     fn name(self) -> &'static str {
         match self {
             Self::HighestCost => "highest-cost",
             Self::Lru => "lru",
+            Self::Adaptive => "adaptive",
         }
     }
 }

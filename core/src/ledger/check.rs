@@ -20,6 +20,9 @@ impl Ledger {
         for ranking in self.by_cost.iter().chain(&self.pins.unpinned) {
             ranking.check(&self.pins.stamps);
         }
+        if let Some(adaptive) = &self.adaptive {
+            adaptive.check(&unpinned);
+        }
         if self.by_cost.is_some() {
             unpinned.sort_by(|&a, &b| self.cost(a).total_cmp(&self.cost(b)));
             assert!(self.candidates(Order::Cheapest).eq(unpinned));

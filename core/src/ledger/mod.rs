@@ -7,6 +7,7 @@
 //!
 //! A method that takes a slot expects one that [`Ledger::contains`].
 
+mod adaptive;
 #[cfg(feature = "internals")]
 mod check;
 mod column;
@@ -29,6 +30,7 @@ pub use put::Terms;
 pub use rules::{Bounds, DEFAULT_MAX_ENTRIES, Rules};
 pub use victims::Order;
 
+use self::adaptive::Adaptive;
 use self::expiry::Expiry;
 use self::links::{Links, Ring, Vacancies};
 use self::pins::Pins;
@@ -61,6 +63,8 @@ pub struct Ledger {
     total: ExactSum,
     expiry: Expiry,
     pins: Pins,
+    /// What [`Eviction::Adaptive`] knows, if that is the policy.
+    adaptive: Option<Adaptive>,
 }
 
 impl Ledger {
@@ -72,10 +76,12 @@ impl Ledger {
     fn empty(rules: Rules, now: Nanos) -> Self {
         let has_costs = rules.max_cost.is_some();
         let ranks_costs = rules.has_cost_factor || rules.eviction == Eviction::HighestCost;
+        let is_adaptive = rules.eviction == Eviction::Adaptive;
+        let is_timed = rules.time_to_live.or(rules.time_to_idle).is_some();
         Self {
             links: Links::default(),
             recency: Ring::default(),
-            plain: !has_costs && rules.time_to_live.is_none() && rules.time_to_idle.is_none(),
+            plain: !(has_costs || is_timed || is_adaptive),
             len: 0,
             rules,
             vacancies: Vacancies::default(),
@@ -86,6 +92,7 @@ impl Ledger {
             total: ExactSum::default(),
             expiry: Expiry::default(),
             pins: Pins::default(),
+            adaptive: is_adaptive.then(Adaptive::default),
         }
     }
 
@@ -141,6 +148,9 @@ impl Ledger {
     #[inline]
     pub fn remove(&mut self, slot: Slot) {
         self.detach(slot);
+        if let Some(adaptive) = &mut self.adaptive {
+            adaptive.depart(slot);
+        }
         self.links.vacate(&mut self.vacancies, slot);
     }
 
@@ -151,8 +161,12 @@ impl Ledger {
     }
 
     fn touch_indexes(&mut self, slot: Slot) {
-        if !self.is_pinned(slot) {
+        let pinned = self.is_pinned(slot);
+        if !pinned {
             self.reprieve(slot);
+        }
+        if let Some(adaptive) = &mut self.adaptive {
+            adaptive.touch(slot, pinned);
         }
         self.pins.stamp(slot);
         self.restart_idling(slot);

@@ -107,6 +107,11 @@ impl Ledger {
         self.start_life(slot, terms.time_to_live);
         self.restart_idling(slot);
         self.pins.stamp(slot);
+        match (&mut self.adaptive, old) {
+            (Some(adaptive), Some(_)) => adaptive.touch(slot, pinned),
+            (Some(adaptive), None) => adaptive.arrive(slot, terms.hash),
+            (None, _) => {}
+        }
         if pinned {
             self.pins.add(slot, terms.cost);
         } else {
@@ -142,6 +147,9 @@ impl Ledger {
         }
         if let Some(by_cost) = &mut self.by_cost {
             by_cost.reserve(slots)?;
+        }
+        if let Some(adaptive) = &mut self.adaptive {
+            adaptive.reserve(slots)?;
         }
         self.reserve_expiry(slots, terms.time_to_live.is_some())?;
         self.reserve_pins(slots, terms.pinned)?;

@@ -54,6 +54,9 @@ impl Ledger {
 
     #[inline]
     fn victim(&mut self, cause: RemovalCause) -> Option<Slot> {
+        if let Some(adaptive) = &mut self.adaptive {
+            return adaptive.victim((cause == RemovalCause::Cost).then_some(&self.costs));
+        }
         let ranking = match (self.rules.eviction, cause) {
             (Eviction::HighestCost, RemovalCause::Cost) => &self.by_cost,
             _ => &self.pins.unpinned,
@@ -73,6 +76,9 @@ impl Ledger {
         if let Some(unpinned) = &mut self.pins.unpinned {
             unpinned.push(slot, 0);
         }
+        if let Some(adaptive) = &mut self.adaptive {
+            adaptive.offer(slot, self.costs.get(slot).copied());
+        }
     }
 
     /// Makes an entry that was pinned a possible victim.
@@ -83,6 +89,9 @@ impl Ledger {
         }
         if let Some(unpinned) = &mut self.pins.unpinned {
             unpinned.insert_late(slot, 0, stamp);
+        }
+        if let Some(adaptive) = &mut self.adaptive {
+            adaptive.offer(slot, self.costs.get(slot).copied());
         }
     }
 
@@ -105,6 +114,9 @@ impl Ledger {
         }
         if let Some(unpinned) = &mut self.pins.unpinned {
             unpinned.remove(slot, 0, &self.pins.stamps);
+        }
+        if let Some(adaptive) = &mut self.adaptive {
+            adaptive.withdraw(slot);
         }
     }
 }

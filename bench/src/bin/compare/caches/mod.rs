@@ -25,8 +25,7 @@ pub fn contestants<K: Key>() -> Vec<Contestant<K>> {
             limit.cost.and_then(|_| headroom::build(limit, |o| o.eviction(Eviction::Lru)))
         }),
         new("headroom-adaptive", |limit| {
-            let adaptive = "adaptive".parse().ok()?;
-            headroom::build(limit, |options| options.eviction(adaptive))
+            headroom::build(limit, |options| options.eviction(Eviction::Adaptive))
         }),
         new("quick_cache", |limit| Some(quick_cache::build(limit))),
         new("lru", |limit| Some(lru::build(limit))),

@@ -1,0 +1,108 @@
+//! A set of slots that can be swept quickly, however few of the slots are in it.
+
+use crate::ledger::{OutOfMemory, Slot};
+
+const WORD: usize = u64::BITS as usize;
+
+/// A bit for each slot. Each operation is O(log n), to the base 64.
+#[derive(Debug, Default)]
+pub(super) struct SlotSet {
+    words: Vec<u64>,
+    /// The words that are not zero, once there are several.
+    occupied: Option<Box<Self>>,
+    len: usize,
+}
+
+impl SlotSet {
+    pub(super) fn len(&self) -> usize {
+        self.len
+    }
+
+    pub(super) fn reserve(&mut self, slots: usize) -> Result<(), OutOfMemory> {
+        let words = slots.div_ceil(WORD);
+        if words <= self.words.len() {
+            return Ok(());
+        }
+        if let Some(occupied) = &mut self.occupied {
+            occupied.reserve(words)?;
+        } else if words > 1 {
+            let mut occupied = Self::default();
+            occupied.reserve(words)?;
+            if self.len > 0 {
+                occupied.insert(0);
+            }
+            self.occupied = Some(Box::new(occupied));
+        }
+        self.words.try_reserve_exact(words - self.words.len()).map_err(|_| OutOfMemory)?;
+        self.words.resize(words, 0);
+        Ok(())
+    }
+
+    /// Adds a slot that is not in the set.
+    pub(super) fn insert(&mut self, slot: usize) {
+        let word = &mut self.words[slot / WORD];
+        if let (0, Some(occupied)) = (*word, &mut self.occupied) {
+            occupied.insert(slot / WORD);
+        }
+        *word |= 1 << (slot % WORD);
+        self.len += 1;
+    }
+
+    /// Removes a slot that is in the set.
+    pub(super) fn remove(&mut self, slot: usize) {
+        let word = &mut self.words[slot / WORD];
+        *word &= !(1 << (slot % WORD));
+        if let (0, Some(occupied)) = (*word, &mut self.occupied) {
+            occupied.remove(slot / WORD);
+        }
+        self.len -= 1;
+    }
+
+    /// Visits `count` members, or all if there are fewer, going round from `hand`. Returns where
+    /// to go on from.
+    #[inline]
+    pub(super) fn sweep(
+        &self,
+        mut hand: usize,
+        count: usize,
+        mut visit: impl FnMut(Slot),
+    ) -> usize {
+        let mut left = count.min(self.len);
+        while left > 0 {
+            let first = self.first_from(hand).or_else(|| self.first_from(0));
+            let first = first.expect("the set is not empty");
+            let mut bits = self.words[first / WORD] >> (first % WORD);
+            while bits != 0 && left > 0 {
+                let slot = first + bits.trailing_zeros() as usize;
+                visit(slot as Slot);
+                hand = slot + 1;
+                bits &= bits - 1;
+                left -= 1;
+            }
+        }
+        hand
+    }
+
+    fn first_from(&self, slot: usize) -> Option<usize> {
+        let bits = self.words.get(slot / WORD)? >> (slot % WORD);
+        if bits != 0 {
+            return Some(slot + bits.trailing_zeros() as usize);
+        }
+        let word = self.occupied.as_ref()?.first_from(slot / WORD + 1)?;
+        Some(word * WORD + self.words[word].trailing_zeros() as usize)
+    }
+
+    /// The members in order, after asserting that each level agrees with the one below.
+    #[cfg(feature = "internals")]
+    pub(super) fn checked(&self) -> Vec<Slot> {
+        let ones: u32 = self.words.iter().map(|word| word.count_ones()).sum();
+        assert_eq!(ones as usize, self.len);
+        if let Some(occupied) = &self.occupied {
+            let words = (0..).zip(&self.words).filter(|&(_, &word)| word != 0);
+            assert!(words.map(|(index, _)| index).eq(occupied.checked()));
+        }
+        let mut members = Vec::new();
+        self.sweep(0, self.len, |slot| members.push(slot));
+        members
+    }
+}

@@ -1,0 +1,60 @@
+//! What the policy knows of a key, in 32 bits.
+
+/// The low bits of a [`Standing`], which hold its tier.
+pub(super) const TIER_BITS: u32 = 3;
+const TIER_MASK: u32 = (1 << TIER_BITS) - 1;
+
+/// Used once; in one burst; in two; in three; in more.
+pub(super) const TIERS: usize = 5;
+
+/// Ages start again from zero after this. An entry left unused for so long then looks new, which
+/// can only delay its eviction.
+pub(super) const MAX_AGE: u32 = u32::MAX >> TIER_BITS;
+
+/// A count of arrivals that wraps, kept above the bits of a tier.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Time(u32);
+
+impl Time {
+    pub(super) fn arrivals(self) -> u32 {
+        self.0 >> TIER_BITS
+    }
+
+    pub(super) fn next(self) -> Self {
+        Self(self.0.wrapping_add(1 << TIER_BITS))
+    }
+}
+
+/// The time of a key's last use, and its tier, which tells how often it has been used.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Standing(u32);
+
+impl Standing {
+    pub(super) fn new(now: Time) -> Self {
+        Self(now.0)
+    }
+
+    /// The standing that has this age and tier at `now`.
+    pub(super) fn aged(age: u32, tier: usize, now: Time) -> Self {
+        Self(now.0.wrapping_sub(age << TIER_BITS) | tier as u32)
+    }
+
+    #[inline]
+    pub(super) fn tier(self) -> usize {
+        (self.0 & TIER_MASK) as usize
+    }
+
+    /// How many keys have arrived since the last use.
+    #[inline]
+    pub(super) fn age(self, now: Time) -> u32 {
+        (now.0 | TIER_MASK).wrapping_sub(self.0) >> TIER_BITS
+    }
+
+    /// The standing after a use. One at an age under `burst` is most likely part of the same piece
+    /// of work as the last, and says little about popularity.
+    #[inline]
+    pub(super) fn used(self, now: Time, burst: u32) -> Self {
+        let tier = (self.0 & TIER_MASK).max(1) + u32::from(self.age(now) >= burst);
+        Self(now.0 | tier.min(TIERS as u32 - 1))
+    }
+}
