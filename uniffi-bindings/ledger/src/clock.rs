@@ -7,5 +7,5 @@ use crate::wire;
 /// Nanoseconds since some fixed instant, counting the time that the device has slept.
 #[uniffi::export]
 pub fn system_nanos() -> i64 {
-    wire::signed(SystemClock.now().as_nanos())
+    wire::signed(SystemClock::default().now().as_nanos())
 }
