@@ -8,6 +8,7 @@ use derive_builder::{Builder, UninitializedFieldError};
 
 use crate::cache::MemoryCache;
 use crate::clock::Clock;
+use crate::concurrency::Concurrency;
 use crate::cost_factor::CostFactor;
 use crate::error::BuildError;
 use crate::hasher::DefaultHashBuilder;
@@ -55,6 +56,18 @@ pub(crate) struct Options<K, V, S = DefaultHashBuilder, L = K> {
     /// How long an entry lives after it was last used. The default is for ever.
     #[builder(default)]
     pub(crate) time_to_idle: Option<Duration>,
+
+    /// How threads share the cache. The default is [`Concurrency::Exact`].
+    #[builder(default)]
+    pub(crate) concurrency: Concurrency,
+
+    /// Leaves eviction, with its listener calls and destructors, to a background thread, which
+    /// trims the cache within about this time of a put. By default a put does all that itself.
+    ///
+    /// Meanwhile the cache may exceed each limit by a quarter, and `max_entries` by at least 16.
+    /// Beyond that, puts evict as usual. A value that a put replaces is still reported by the put.
+    #[builder(default)]
+    pub(crate) cleanup_delay: Option<Duration>,
 
     #[builder(setter(custom), field(ty = "bool"))]
     pub(crate) clear_on_memory_error: bool,
@@ -147,6 +160,8 @@ impl<K, V, S, L> CacheBuilder<K, V, S, L> {
             eviction: self.eviction,
             time_to_live: self.time_to_live,
             time_to_idle: self.time_to_idle,
+            concurrency: self.concurrency,
+            cleanup_delay: self.cleanup_delay,
             clear_on_memory_error: self.clear_on_memory_error,
             #[cfg(feature = "sysinfo")]
             watch: self.watch,

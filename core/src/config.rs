@@ -8,6 +8,7 @@ use serde::de::{Error, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use crate::builder::CacheBuilder;
+use crate::concurrency::Concurrency;
 use crate::policy::Eviction;
 
 /// The options that are plain data, for any format that serde reads.
@@ -47,6 +48,12 @@ pub struct CacheConfig {
     /// A duration with its unit.
     #[serde(deserialize_with = "time_to_idle", serialize_with = "write_duration")]
     pub time_to_idle: Option<Duration>,
+    /// `"exact"` or `"scalable"`.
+    #[serde(deserialize_with = "concurrency")]
+    pub concurrency: Option<Concurrency>,
+    /// A duration with its unit.
+    #[serde(deserialize_with = "cleanup_delay", serialize_with = "write_duration")]
+    pub cleanup_delay: Option<Duration>,
     /// `true` or `false`.
     #[serde(deserialize_with = "clear_on_memory_error")]
     pub clear_on_memory_error: bool,
@@ -71,6 +78,8 @@ impl<K, V, S, L> CacheBuilder<K, V, S, L> {
         self.eviction = config.eviction.or(self.eviction);
         self.time_to_live = config.time_to_live.map(Some).or(self.time_to_live);
         self.time_to_idle = config.time_to_idle.map(Some).or(self.time_to_idle);
+        self.concurrency = config.concurrency.or(self.concurrency);
+        self.cleanup_delay = config.cleanup_delay.map(Some).or(self.cleanup_delay);
         self.clear_on_memory_error |= config.clear_on_memory_error;
         #[cfg(feature = "sysinfo")]
         if config.watch_memory && self.watch.is_none() {
@@ -99,6 +108,8 @@ fields! {
     eviction: Option<Eviction> = Deserialize::deserialize;
     time_to_live: Option<Duration> = read_duration;
     time_to_idle: Option<Duration> = read_duration;
+    concurrency: Option<Concurrency> = Deserialize::deserialize;
+    cleanup_delay: Option<Duration> = read_duration;
     clear_on_memory_error: bool = Deserialize::deserialize;
     #[cfg(feature = "sysinfo")]
     watch_memory: bool = Deserialize::deserialize;

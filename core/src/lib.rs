@@ -46,6 +46,7 @@ mod background;
 mod builder;
 mod cache;
 mod clock;
+mod concurrency;
 #[cfg(feature = "serde")]
 mod config;
 mod contain;
@@ -69,6 +70,7 @@ mod weak;
 pub use builder::CacheBuilder;
 pub use cache::MemoryCache;
 pub use clock::{Clock, FakeClock, SystemClock};
+pub use concurrency::Concurrency;
 #[cfg(feature = "serde")]
 pub use config::CacheConfig;
 pub use cost_factor::{Candidate, CostFactor, Overflow};

@@ -4,11 +4,11 @@
 pub(crate) use {
     parking_lot::{Mutex, MutexGuard},
     pollster::block_on,
-    std::thread,
+    std::{thread, thread_local},
 };
 #[cfg(test)]
 pub(crate) use {
-    shuttle::{future::block_on, sync::MutexGuard, thread},
+    shuttle::{future::block_on, sync::MutexGuard, thread, thread_local},
     unpoisoned::Mutex,
 };
 
@@ -25,6 +25,10 @@ mod unpoisoned {
 
         pub(crate) fn lock(&self) -> super::MutexGuard<'_, T> {
             self.0.lock().unwrap_or_else(PoisonError::into_inner)
+        }
+
+        pub(crate) fn try_lock(&self) -> Option<super::MutexGuard<'_, T>> {
+            self.0.try_lock().ok()
         }
     }
 }

@@ -125,7 +125,7 @@ impl<K: Key, V: Value, S: Hashing> Engine<K, V, S> {
         self.look_up(key, |state, slot| {
             let value = slot.map(|slot| state.store.entry(slot).value.clone());
             if let Some(slot) = slot.filter(|_| is_use) {
-                state.ledger.touch(slot);
+                state.touch(slot);
             }
             let id = state.claims.add(hash, key.clone(), None);
             Observation { value, claim: Claim { state: &self.state, id } }

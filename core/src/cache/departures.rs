@@ -1,93 +1,32 @@
-//! Telling the listener what left, and dropping it, once the lock is released.
+//! What left during one operation, kept until the lock is released.
 
 use std::mem;
-use std::sync::atomic::{AtomicU64, Ordering};
 
-use crate::builder::Listener;
-use crate::contain::contain;
-use crate::removal::{Removal, RemovalCause};
-use crate::store::Entry;
-
-/// Runs the user's code for values that leave. Never call it under the lock.
-pub(super) struct Reporter<K, V> {
-    listener: Option<Listener<K, V>>,
-    failures: AtomicU64,
-}
-
-impl<K, V> Reporter<K, V> {
-    pub(super) fn new(listener: Option<Listener<K, V>>) -> Self {
-        Self { listener, failures: AtomicU64::new(0) }
-    }
-
-    #[inline]
-    pub(super) fn has_listener(&self) -> bool {
-        self.listener.is_some()
-    }
-
-    pub(super) fn failures(&self) -> u64 {
-        self.failures.load(Ordering::Relaxed)
-    }
-
-    #[inline]
-    pub(super) fn departures(&self) -> Departures<'_, K, V> {
-        Departures { reporter: self, first: None, rest: Vec::new(), count: 0 }
-    }
-
-    /// Runs a callback whose panic is contained and counted.
-    #[inline]
-    pub(super) fn call<T>(&self, callback: impl FnOnce() -> T) -> Option<T> {
-        let result = contain(callback);
-        if result.is_none() {
-            self.failures.fetch_add(1, Ordering::Relaxed);
-        }
-        result
-    }
-
-    #[inline]
-    pub(super) fn notify(&self, entry: &Entry<K, V>, new_value: Option<&V>, cause: RemovalCause) {
-        if let Some(listener) = &self.listener {
-            let Entry { key, value, .. } = entry;
-            self.call(|| listener(Removal { key, value, new_value, cause }));
-        }
-    }
-
-    /// Reports an entry and drops it.
-    #[inline]
-    pub(super) fn dismiss(&self, entry: Entry<K, V>, cause: RemovalCause) {
-        let value = self.hand_back(entry, None, cause);
-        self.call(|| drop(value));
-    }
-
-    /// Reports an entry whose value goes to the caller.
-    #[inline]
-    pub(super) fn hand_back(
-        &self,
-        entry: Entry<K, V>,
-        new_value: Option<&V>,
-        cause: RemovalCause,
-    ) -> V {
-        self.notify(&entry, new_value, cause);
-        let Entry { key, value, .. } = entry;
-        self.call(|| drop(key));
-        value
-    }
-}
+use super::reporter::Reporter;
+use crate::removal::RemovalCause;
+use crate::store::{Entry, Removed};
 
 /// The entries that left during one operation. They are reported when this is dropped, even by a
 /// panic, so it must be declared before the lock's guard.
 pub(super) struct Departures<'a, K, V> {
     reporter: &'a Reporter<K, V>,
     /// Most puts evict at most one entry, and allocate nothing for it.
-    first: Option<(Entry<K, V>, RemovalCause)>,
-    rest: Vec<(Entry<K, V>, RemovalCause)>,
+    first: Option<(Removed<K, V>, RemovalCause)>,
+    rest: Vec<(Removed<K, V>, RemovalCause)>,
     count: usize,
 }
 
-impl<K, V> Departures<'_, K, V> {
+impl<'a, K, V> Departures<'a, K, V> {
     #[inline]
-    pub(super) fn push(&mut self, entry: Entry<K, V>, cause: RemovalCause) {
+    pub(super) fn new(reporter: &'a Reporter<K, V>) -> Self {
+        Self { reporter, first: None, rest: Vec::new(), count: 0 }
+    }
+
+    #[inline]
+    pub(super) fn push(&mut self, entry: Removed<K, V>, cause: RemovalCause) {
         self.count += 1;
-        if !mem::needs_drop::<Entry<K, V>>() && !self.reporter.has_listener() {
+        let is_inert = !mem::needs_drop::<Entry<K, V>>() && matches!(entry, Removed::Owned(_));
+        if is_inert && !self.reporter.has_listener() {
             return;
         }
         match self.first {

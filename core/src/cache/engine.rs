@@ -3,18 +3,23 @@
 use std::hash::{BuildHasher, Hash};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock, Weak};
+use std::time::Duration;
+
+use crossbeam_utils::CachePadded;
 
 use super::MemoryCache;
-use super::departures::{Departures, Reporter};
+use super::departures::Departures;
+use super::reporter::Reporter;
 use super::state::State;
-use crate::background::Ticket;
+use super::upkeep::Upkeep;
 use crate::builder::{Options, Weigher};
 use crate::clock::{Clock, SystemClock};
+use crate::concurrency::Concurrency;
 use crate::cost_factor::CostFactor;
 use crate::error::BuildError;
 use crate::ledger::{Ledger, Nanos, Rules, nanos};
 use crate::pressure::PROCESS;
-use crate::store::KeyHash;
+use crate::store::{KeyHash, Readers};
 use crate::sync::{Mutex, MutexGuard};
 #[cfg(feature = "sysinfo")]
 use crate::watch::Subscription;
@@ -34,6 +39,9 @@ pub(super) struct Engine<K, V, S> {
     pub(super) hasher: S,
     /// Whether any entry can expire. Until one can, the clock is not read.
     pub(super) timed: AtomicBool,
+    /// Only in a scalable cache.
+    pub(super) readers: Option<Arc<Readers<K, V>>>,
+    pub(super) cleanup_delay: Option<Duration>,
     pub(super) clock: Box<dyn Clock>,
     pub(super) weigher: Option<Weigher<K, V>>,
     pub(super) cost_factor: Option<Box<dyn CostFactor<K>>>,
@@ -44,9 +52,10 @@ pub(super) struct Engine<K, V, S> {
     pub(super) watch: OnceLock<Subscription>,
     /// Frees what a wrapper keeps beside the cache, after a clear.
     pub(super) after_clear: Option<Box<dyn Fn() + Send + Sync>>,
-    pub(super) upkeep: OnceLock<Ticket>,
-    pub(super) this: Weak<Self>,
-    pub(super) state: Mutex<State<K, V>>,
+    pub(super) sweeping: Upkeep,
+    pub(super) cleaning: Upkeep,
+    /// Padded, so that writers leave alone the cache lines that a hit reads.
+    pub(super) state: CachePadded<Mutex<State<K, V>>>,
 }
 
 impl<K, V, S> MemoryCache<K, V, S>
@@ -65,27 +74,32 @@ where
             time_to_live: options.time_to_live,
             time_to_idle: options.time_to_idle,
         })?;
-        let engine = Arc::new_cyclic(|this| Engine {
+        let readers = (options.concurrency == Concurrency::Scalable)
+            .then(|| Arc::new(Readers::new(options.time_to_idle.is_some())));
+        let engine = Arc::new_cyclic(|this: &Weak<Engine<K, V, S>>| Engine {
             hasher: options.hasher,
             timed: AtomicBool::new(options.time_to_live.or(options.time_to_idle).is_some()),
+            readers: readers.clone(),
+            cleanup_delay: options.cleanup_delay,
             clock: options.clock.unwrap_or_else(|| Box::new(SystemClock)),
             weigher: options.weigher,
             cost_factor: options.cost_factor,
-            reporter: Reporter::new(options.listener),
+            reporter: Reporter::new(options.listener, readers.clone(), Upkeep::new(this.clone())),
             subscription: OnceLock::new(),
             #[cfg(feature = "sysinfo")]
             watch: OnceLock::new(),
             after_clear: options.after_clear,
-            upkeep: OnceLock::new(),
-            this: this.clone(),
-            state: Mutex::new(State::new(ledger, options.is_collected)),
+            sweeping: Upkeep::new(this.clone()),
+            cleaning: Upkeep::new(this.clone()),
+            state: Mutex::new(State::new(ledger, readers, options.is_collected)).into(),
         });
+        let this = Arc::downgrade(&engine);
         if options.clear_on_memory_error {
-            engine.subscription.get_or_init(|| PROCESS.add(engine.this.clone()));
+            engine.subscription.get_or_init(|| PROCESS.add(this.clone()));
         }
         #[cfg(feature = "sysinfo")]
         if let Some(watch) = &options.watch {
-            let subscription = Subscription::new(watch, engine.this.clone())?;
+            let subscription = Subscription::new(watch, this)?;
             engine.watch.get_or_init(|| subscription);
         }
         Ok(Self { engine })
@@ -127,6 +141,7 @@ impl<K: Key, V: Value, S: Hashing> Engine<K, V, S> {
     pub(super) fn lock(&self) -> Locked<'_, K, V> {
         let now = self.now();
         let mut state = self.state.lock();
+        state.catch_up();
         if let Some(now) = now {
             state.ledger.advance(now);
         }
@@ -143,7 +158,7 @@ impl<K: Key, V: Value, S: Hashing> Engine<K, V, S> {
         state
     }
 
-    /// Runs `operation` on the live entries under the lock, then reports what left.
+    /// Runs `operation` under the lock, on the live entries in their order of use, then reports what left.
     #[inline]
     pub(super) fn operate<T>(
         &self,
@@ -151,6 +166,7 @@ impl<K: Key, V: Value, S: Hashing> Engine<K, V, S> {
     ) -> T {
         let mut departures = self.reporter.departures();
         let mut state = self.lock_live(&mut departures);
+        state.catch_up_with_all();
         operation(&mut state, &mut departures)
     }
 

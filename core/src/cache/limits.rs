@@ -1,5 +1,6 @@
 //! Reading and changing the limits, and trimming below them.
 
+use std::convert::Infallible;
 use std::hash::{BuildHasher, Hash};
 
 use super::MemoryCache;
@@ -8,6 +9,7 @@ use super::departures::Departures;
 use super::engine::{Engine, Hashing, Key, Locked, Value};
 use crate::error::LimitError;
 use crate::ledger::{Bounds, Ledger};
+use crate::removal::RemovalCause;
 
 impl<K, V, S> MemoryCache<K, V, S>
 where
@@ -74,16 +76,43 @@ where
 }
 
 impl<K: Key, V: Value, S: Hashing> Engine<K, V, S> {
-    /// Evicts down to `bounds`, which is asked again after each round of the cost factor. Returns
-    /// with the lock still held.
-    pub(super) fn trim(
+    /// Evicts by the built-in rule down to `bounds`, for `cause` if one is given, and lets other
+    /// threads in meanwhile.
+    pub(super) fn evict_in_batches(
+        &self,
+        bounds: impl Fn(&Ledger) -> Bounds,
+        cause: Option<RemovalCause>,
+    ) {
+        // The count bounds the work, or other threads' puts could keep this going for ever.
+        let mut turns = 0..self.operate(|state, _| state.ledger.len());
+        self.in_batches(|state, departures| {
+            let victim = turns.next().and_then(|_| state.ledger.evict(bounds(&state.ledger)));
+            victim
+                .map(|(slot, own)| state.release(slot, cause.unwrap_or(own), departures))
+                .is_some()
+        });
+    }
+
+    /// Evicts what a cleanup delay has left, and returns with the lock held.
+    pub(super) fn lock_within_limits(
         &self,
         departures: &mut Departures<'_, K, V>,
-        bounds: impl Fn(&Ledger) -> Result<Bounds, LimitError>,
-    ) -> Result<Locked<'_, K, V>, LimitError> {
+    ) -> Locked<'_, K, V> {
+        let Ok(state) = self.trim(departures, |ledger| Ok::<_, Infallible>(ledger.limits()));
+        state
+    }
+
+    /// Evicts down to `bounds`, which is asked again after each round of the cost factor. Returns
+    /// with the lock still held.
+    fn trim<E>(
+        &self,
+        departures: &mut Departures<'_, K, V>,
+        bounds: impl Fn(&Ledger) -> Result<Bounds, E>,
+    ) -> Result<Locked<'_, K, V>, E> {
         let mut rounds = Rounds::default();
         loop {
             let mut state = self.lock_live(departures);
+            state.catch_up_with_all();
             let bounds = bounds(&state.ledger)?;
             let Some(excess) = self.next_round(&mut rounds, &mut state, None, 0.0, bounds) else {
                 state.evict_to(bounds, departures);

@@ -39,17 +39,9 @@ impl<K: Key, V: Value, S: Hashing> Engine<K, V, S> {
 
     fn halve(&self) {
         self.purge();
-        let state = self.state.lock();
-        // The count bounds the work, or other threads' puts could keep this going for ever.
-        let (half, mut left) = (state.ledger.half(), state.ledger.len());
-        drop(state);
-        self.in_batches(|state, departures| {
-            let victim = if left > 0 { state.ledger.evict(half) } else { None };
-            left = left.saturating_sub(1);
-            victim
-                .map(|(slot, _)| state.release(slot, RemovalCause::LowMemory, departures))
-                .is_some()
-        });
+        let half = self.state.lock().ledger.half();
+        self.evict_in_batches(|_| half, Some(RemovalCause::LowMemory));
+        self.reporter.flush();
     }
 }
 

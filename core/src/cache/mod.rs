@@ -21,8 +21,10 @@ mod put;
 mod races;
 mod read;
 mod remove;
+mod reporter;
 mod state;
 mod upkeep;
+mod uses;
 mod write;
 
 use std::fmt;

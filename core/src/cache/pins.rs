@@ -21,7 +21,14 @@ where
         K: Borrow<Q>,
         Q: Hash + Eq + ?Sized,
     {
-        self.engine.look_up(key, |state, slot| slot.map(|slot| state.ledger.pin(slot)).is_some())
+        let engine = &self.engine;
+        let (hash, mut departures) = (engine.hash(key), engine.reporter.departures());
+        let mut state = match engine.cleanup_delay {
+            // Pinning part of an overshoot would make it last.
+            Some(_) => engine.lock_within_limits(&mut departures),
+            None => engine.lock(),
+        };
+        state.find_live(hash, key, &mut departures).map(|slot| state.ledger.pin(slot)).is_some()
     }
 
     /// Makes the key's entry evictable again, in the place that its last use gives it, and says

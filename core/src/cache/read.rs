@@ -7,9 +7,9 @@ use super::MemoryCache;
 use super::engine::{Engine, Hashing, Key, Value};
 use super::state::State;
 use crate::entry::CacheEntry;
-use crate::ledger::Slot;
+use crate::ledger::{Ledger, Slot};
 use crate::stats::Stats;
-use crate::store::Entry;
+use crate::store::{Entry, KeyHash, Read, Readers, Store};
 
 impl<K, V, S> MemoryCache<K, V, S>
 where
@@ -24,13 +24,11 @@ where
         K: Borrow<Q>,
         Q: Hash + Eq + ?Sized,
     {
-        self.engine.look_up(key, |state, slot| {
-            let slot = state.count_use(slot)?;
-            Some(state.store.entry(slot).value.clone())
-        })
+        self.engine.read::<true, _, _>(key, V::clone)
     }
 
-    /// Like [`get`](Self::get), with the stored key, the cost and the pin.
+    /// Like [`get`](Self::get), with the stored key, the cost and the pin. It takes the lock in a
+    /// scalable cache too.
     pub fn get_entry<Q>(&self, key: &Q) -> Option<CacheEntry<K, V>>
     where
         K: Borrow<Q>,
@@ -50,7 +48,7 @@ where
         K: Borrow<Q>,
         Q: Hash + Eq + ?Sized,
     {
-        self.engine.look_up(key, |state, slot| Some(state.store.entry(slot?).value.clone()))
+        self.engine.read::<false, _, _>(key, V::clone)
     }
 
     /// Whether the key is present. This is no use of the entry.
@@ -59,7 +57,7 @@ where
         K: Borrow<Q>,
         Q: Hash + Eq + ?Sized,
     {
-        self.engine.look_up(key, |_, slot| slot.is_some())
+        self.engine.read::<false, _, _>(key, |_| ()).is_some()
     }
 
     /// The keys, the least recently used first. O(n), under the lock.
@@ -74,7 +72,7 @@ where
 
     /// How many entries there are.
     pub fn len(&self) -> usize {
-        self.engine.operate(|state, _| state.ledger.len())
+        self.engine.measure(Ledger::len)
     }
 
     /// Whether there are no entries.
@@ -84,12 +82,16 @@ where
 
     /// The true sum of the entries' costs, rounded once. 0 in a cache without `max_cost`.
     pub fn total_cost(&self) -> f64 {
-        self.engine.operate(|state, _| state.ledger.total_cost())
+        self.engine.measure(Ledger::total_cost)
     }
 
     /// The counters since the cache was built.
     pub fn stats(&self) -> Stats {
-        let stats = self.engine.state.lock().stats;
+        let mut stats = self.engine.state.lock().stats;
+        if let Some((hits, misses)) = self.engine.readers.as_deref().map(Readers::counts) {
+            stats.hits += hits;
+            stats.misses += misses;
+        }
         #[cfg(feature = "sysinfo")]
         let stats = Stats { probe_failures: self.engine.probe_failures(), ..stats };
         Stats { callback_failures: self.engine.reporter.failures(), ..stats }
@@ -97,6 +99,67 @@ where
 }
 
 impl<K: Key, V: Value, S: Hashing> Engine<K, V, S> {
+    /// Gives what `copy` makes of the key's value, by the shortest path that the cache allows.
+    #[inline]
+    fn read<const IS_USE: bool, Q, T>(&self, key: &Q, copy: impl Fn(&V) -> T) -> Option<T>
+    where
+        K: Borrow<Q>,
+        Q: Hash + Eq + ?Sized,
+    {
+        let hash = self.hash(key);
+        if let Some(readers) = &self.readers {
+            match readers.read::<IS_USE, _, _>(hash, key, self.now(), &copy) {
+                Read::Miss => return None,
+                Read::Hit(value) => return Some(value),
+                Read::CheckIn(value) => {
+                    self.check_in();
+                    return Some(value);
+                }
+                Read::AskLedger => {}
+            }
+        } else if !self.is_timed() {
+            let state = &mut *self.state.lock();
+            // The first entry that can expire may have come while this waited.
+            if let (Store::Slab(slab), false) = (&state.store, self.is_timed()) {
+                let Some((slot, entry)) = slab.find_entry(hash, key) else {
+                    state.stats.misses += u64::from(IS_USE);
+                    return None;
+                };
+                if IS_USE {
+                    state.stats.hits += 1;
+                    state.ledger.touch(slot);
+                }
+                return Some(copy(&entry.value));
+            }
+        }
+        self.read_by_ledger::<IS_USE, _, _>(hash, key, copy)
+    }
+
+    #[inline(never)]
+    fn read_by_ledger<const IS_USE: bool, Q, T>(
+        &self,
+        hash: KeyHash,
+        key: &Q,
+        copy: impl Fn(&V) -> T,
+    ) -> Option<T>
+    where
+        K: Borrow<Q>,
+        Q: Eq + ?Sized,
+    {
+        let mut departures = self.reporter.departures();
+        let mut state = self.lock();
+        let slot = state.find_live(hash, key, &mut departures);
+        let slot = if IS_USE { state.count_use(slot) } else { slot }?;
+        Some(copy(&state.store.entry(slot).value))
+    }
+
+    #[cold]
+    fn check_in(&self) {
+        if let Some(mut state) = self.state.try_lock() {
+            state.check_in();
+        }
+    }
+
     /// Runs `read` under the lock with the slot of the key's live entry.
     #[inline]
     pub(super) fn look_up<Q, T>(
@@ -113,6 +176,11 @@ impl<K: Key, V: Value, S: Hashing> Engine<K, V, S> {
         let mut state = self.lock();
         let slot = state.find_live(hash, key, &mut departures);
         read(&mut state, slot)
+    }
+
+    fn measure<T>(&self, measure: impl FnOnce(&Ledger) -> T) -> T {
+        let mut departures = self.reporter.departures();
+        measure(&self.lock_live(&mut departures).ledger)
     }
 
     fn list<T>(&self, copy: impl Fn(&Entry<K, V>) -> T) -> Vec<T> {
@@ -133,7 +201,7 @@ impl<K, V> State<K, V> {
         match found {
             Some(slot) => {
                 self.stats.hits += 1;
-                self.ledger.touch(slot);
+                self.touch(slot);
             }
             None => self.stats.misses += 1,
         }

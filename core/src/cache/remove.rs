@@ -2,12 +2,12 @@
 
 use std::borrow::Borrow;
 use std::hash::{BuildHasher, Hash};
-use std::mem;
 
 use super::MemoryCache;
 use super::claims::Fate;
 use super::engine::{Engine, Hashing, Key, Locked, Value};
 use crate::removal::RemovalCause;
+use crate::store::Removed;
 
 impl<K, V, S> MemoryCache<K, V, S>
 where
@@ -56,15 +56,16 @@ impl<K: Key, V: Value, S: Hashing> Engine<K, V, S> {
     /// Allocates nothing: the old ledger and store are themselves the list of what left.
     pub(super) fn remove_all(&self, mut state: Locked<'_, K, V>, cause: RemovalCause) {
         let ledger = state.ledger.take();
-        let mut store = mem::take(&mut state.store);
+        let mut remains = state.store.take_all();
         state.claims.invalidate_all();
         state.stats.evictions.record(cause, ledger.len() as u64);
         drop(state);
 
         for slot in ledger.slots() {
-            self.reporter.dismiss(store.take_unlisted(slot), cause);
+            self.reporter.dismiss(Removed::Owned(remains.take(slot)), cause);
         }
-        drop((ledger, store));
+        drop((ledger, remains));
+        self.reporter.flush();
         if let Some(after_clear) = &self.after_clear {
             after_clear();
         }

@@ -1,13 +1,15 @@
 //! What the lock guards: a ledger and a store, kept in step.
 
 use std::borrow::Borrow;
+use std::sync::Arc;
 
 use super::claims::Claims;
 use super::departures::Departures;
+use super::uses::Uses;
 use crate::ledger::{Bounds, Ledger, OutOfMemory, Slot, Terms};
 use crate::removal::RemovalCause;
 use crate::stats::Stats;
-use crate::store::{Entry, KeyHash, Store};
+use crate::store::{Entry, KeyHash, Lease, Readers, Removed, Store};
 use crate::sync::thread::ThreadId;
 
 pub(super) struct State<K, V> {
@@ -17,8 +19,8 @@ pub(super) struct State<K, V> {
     pub(super) claims: Claims<K, V>,
     /// The threads that are inside the cost factor.
     pub(super) consulting: Vec<ThreadId>,
-    /// Whether the background thread will come by for expired entries.
-    pub(super) sweep_due: bool,
+    /// Only in a scalable cache.
+    pub(super) uses: Option<Uses<K, V>>,
     /// Whether a weak key has lost its owners.
     pub(super) is_collected: Option<fn(&K) -> bool>,
     /// The slot that was last checked for that.
@@ -27,14 +29,18 @@ pub(super) struct State<K, V> {
 }
 
 impl<K, V> State<K, V> {
-    pub(super) fn new(ledger: Ledger, is_collected: Option<fn(&K) -> bool>) -> Self {
+    pub(super) fn new(
+        ledger: Ledger,
+        readers: Option<Arc<Readers<K, V>>>,
+        is_collected: Option<fn(&K) -> bool>,
+    ) -> Self {
         Self {
-            store: Store::default(),
+            store: Store::new(readers.clone()),
             stats: Stats::default(),
             ledger,
             claims: Claims::default(),
             consulting: Vec::new(),
-            sweep_due: false,
+            uses: readers.map(Uses::new),
             is_collected,
             #[cfg(feature = "weak-table")]
             collect_cursor: 0,
@@ -61,19 +67,28 @@ impl<K, V> State<K, V> {
         Some(slot)
     }
 
+    /// Records a use.
+    #[inline]
+    pub(super) fn touch(&mut self, slot: Slot) {
+        self.ledger.touch(slot);
+        if let Store::Shared(table) = &self.store {
+            table.renew(slot, self.ledger.deadline(slot));
+        }
+    }
+
     /// Uses an entry and gives a copy of its value.
     #[inline]
     pub(super) fn read(&mut self, slot: Slot) -> V
     where
         V: Clone,
     {
-        self.ledger.touch(slot);
+        self.touch(slot);
         self.store.entry(slot).value.clone()
     }
 
     /// Removes an entry that the caller will report.
     #[inline]
-    pub(super) fn take(&mut self, slot: Slot) -> Entry<K, V> {
+    pub(super) fn take(&mut self, slot: Slot) -> Removed<K, V> {
         self.ledger.remove(slot);
         self.store.take(slot)
     }
@@ -112,6 +127,12 @@ impl<K, V> State<K, V> {
         depart(self.store.take(slot), cause, self.is_collected, &mut self.stats, departures);
     }
 
+    /// Whether an entry of `cost` in place of `old` would take the cache beyond `bounds`.
+    pub(super) fn must_evict(&mut self, old: Option<Slot>, cost: f64, bounds: Bounds) -> bool {
+        (old.is_none() && self.ledger.len() >= bounds.entries)
+            || self.ledger.excess(old, cost, bounds).is_some()
+    }
+
     /// Allocates what [`Self::put`] needs.
     #[inline]
     pub(super) fn reserve(
@@ -133,22 +154,26 @@ impl<K, V> State<K, V> {
         terms: &Terms,
         bounds: Bounds,
         departures: &mut Departures<'_, K, V>,
-    ) -> Option<Entry<K, V>> {
+    ) -> Option<Removed<K, V>> {
         let slot = self.ledger.put(old, terms, bounds, |victim, cause| {
             depart(self.store.take(victim), cause, self.is_collected, &mut self.stats, departures);
         });
         self.stats.puts += 1;
+        let lease = || {
+            let share = (terms.cost / bounds.cost).max(1.0 / bounds.entries as f64) as f32;
+            Lease { deadline: self.ledger.deadline(slot), share }
+        };
         if old.is_some() {
-            return Some(self.store.replace(slot, entry));
+            return Some(self.store.replace(slot, entry, lease));
         }
-        self.store.insert(slot, entry);
+        self.store.insert(slot, entry, lease);
         None
     }
 }
 
 #[inline]
 fn depart<K, V>(
-    entry: Entry<K, V>,
+    entry: Removed<K, V>,
     cause: RemovalCause,
     is_collected: Option<fn(&K) -> bool>,
     stats: &mut Stats,

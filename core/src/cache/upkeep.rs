@@ -1,18 +1,56 @@
-//! What the background thread does for a cache that nobody is calling.
+//! What the background thread does for a cache: expiry, delayed cleanup and deferred drops.
 
 use std::hash::{BuildHasher, Hash};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{OnceLock, Weak};
 use std::time::Duration;
 
 use super::MemoryCache;
 use super::engine::{Engine, Hashing, Key, Locked, Value};
-use crate::background::{Scheduler, Task};
+use crate::background::{Scheduler, Task, Ticket};
+use crate::ledger::Ledger;
 
 /// Apart from the watcher's thread, so that a slow listener here cannot blind the watcher.
 static UPKEEP: Scheduler = Scheduler::new("headroom-upkeep");
 
 /// A fixed period rather than the next deadline: the cache's clock need not be the system's, and
 /// timers stop while a device sleeps.
-const SWEEP_PERIOD: Duration = Duration::from_millis(500);
+pub(super) const SWEEP_PERIOD: Duration = Duration::from_millis(500);
+
+/// One reason for the background thread to come by.
+pub(super) struct Upkeep {
+    task: Weak<dyn Task>,
+    ticket: OnceLock<Ticket>,
+    called: AtomicBool,
+}
+
+impl Upkeep {
+    pub(super) fn new(task: Weak<dyn Task>) -> Self {
+        Self { task, ticket: OnceLock::new(), called: AtomicBool::new(false) }
+    }
+
+    /// Has the thread come within `delay`, unless it is coming already.
+    #[inline]
+    pub(super) fn call(&self, delay: Duration) {
+        if !self.called.load(Ordering::Relaxed) {
+            self.schedule(delay);
+        }
+    }
+
+    /// For before the work is looked at. The lock that guards the work orders this against `call`.
+    pub(super) fn rearm(&self) {
+        self.called.store(false, Ordering::Relaxed);
+    }
+
+    #[cold]
+    fn schedule(&self, delay: Duration) {
+        self.called.store(true, Ordering::Relaxed);
+        if self.ticket.get_or_init(|| UPKEEP.enrol(self.task.clone())).run_in(delay).is_err() {
+            // There is no thread to be had. Callers do the work meanwhile; the next one asks again.
+            self.rearm();
+        }
+    }
+}
 
 impl<K, V, S> MemoryCache<K, V, S>
 where
@@ -20,8 +58,9 @@ where
     V: Clone + Send + Sync + 'static,
     S: BuildHasher + Send + Sync + 'static,
 {
-    /// Removes the expired entries now. Otherwise that happens in the course of use, or on a
-    /// background thread within about a second.
+    /// Does now what would otherwise happen in the course of use or on the background thread:
+    /// removes the expired entries, evicts what `cleanup_delay` has left, and drops the values
+    /// that a scalable cache has kept for its readers.
     pub fn purge(&self) {
         self.engine.purge();
     }
@@ -30,33 +69,49 @@ where
 impl<K: Key, V: Value, S: Hashing> Engine<K, V, S> {
     pub(super) fn purge(&self) {
         self.in_batches(|state, departures| state.expire(departures));
+        if self.cleanup_delay.is_some() {
+            self.clean_up();
+        }
+        self.reporter.flush();
     }
 
     /// Unlocks, and calls for the background thread if the put has made work for it.
     #[inline]
-    pub(super) fn unlock_after_put(&self, mut state: Locked<'_, K, V>) {
-        if self.is_timed() && !state.sweep_due && state.ledger.next_to_expire().is_some() {
-            state.sweep_due = true;
-            drop(state);
-            self.call_upkeep(SWEEP_PERIOD);
+    pub(super) fn unlock_after_put(&self, state: Locked<'_, K, V>) {
+        let may_expire = self.is_timed() && state.ledger.next_to_expire().is_some();
+        let cleanup_delay = self.cleanup_delay.filter(|_| is_overfull(&state.ledger));
+        drop(state);
+        if may_expire {
+            self.sweeping.call(SWEEP_PERIOD);
+        }
+        if let Some(delay) = cleanup_delay {
+            self.cleaning.call(delay);
         }
     }
 
-    #[cold]
-    fn call_upkeep(&self, delay: Duration) {
-        let ticket = self.upkeep.get_or_init(|| UPKEEP.enrol(self.this.clone()));
-        if ticket.run_in(delay).is_err() {
-            // There is no thread to be had. Callers do the work meanwhile; the next put asks again.
-            self.state.lock().sweep_due = false;
+    fn clean_up(&self) {
+        self.cleaning.rearm();
+        if self.cost_factor.is_some() {
+            drop(self.lock_within_limits(&mut self.reporter.departures()));
+        } else {
+            self.evict_in_batches(Ledger::limits, None);
         }
     }
 }
 
 impl<K: Key, V: Value, S: Hashing> Task for Engine<K, V, S> {
     fn run(&self) -> Option<Duration> {
+        self.sweeping.rearm();
         self.purge();
-        let mut state = self.state.lock();
-        state.sweep_due = state.ledger.next_to_expire().is_some();
-        state.sweep_due.then_some(SWEEP_PERIOD)
+        if self.state.lock().ledger.next_to_expire().is_some() {
+            self.sweeping.call(SWEEP_PERIOD);
+        }
+        None
     }
+}
+
+#[inline]
+fn is_overfull(ledger: &Ledger) -> bool {
+    let limits = ledger.limits();
+    ledger.len() > limits.entries || ledger.total_cost() > limits.cost
 }

@@ -11,7 +11,7 @@ use crate::entry::EntryOptions;
 use crate::error::PutError;
 use crate::ledger::{Slot, Terms};
 use crate::removal::RemovalCause;
-use crate::store::Entry;
+use crate::store::{Entry, Removed};
 
 /// How a write ended. What was not stored comes back, for the caller to report or not.
 pub(super) enum Written<K, V, R> {
@@ -44,23 +44,31 @@ impl<K: Key, V: Value, S: Hashing> Engine<K, V, S> {
 
         let mut rounds = Rounds::default();
         let mut may_free_memory = true;
+        // With a cleanup delay, expired entries stay until this put has to evict.
+        let mut sweeps = self.cleanup_delay.is_none();
         let mut new_value = None;
         let mut departures = self.reporter.departures();
         loop {
-            let mut state = self.lock_live(&mut departures);
+            let mut state = if sweeps { self.lock_live(&mut departures) } else { self.lock() };
+            state.age_uses_by_put();
             let cost = match state.ledger.resolve_cost(given_cost) {
                 Ok(cost) => cost,
                 Err(error) => return Written::Failed(entry, error),
             };
-            let old = state.store.find(entry.hash, &entry.key);
+            let old = state.find_live(entry.hash, &entry.key, &mut departures);
             let fate = match condition(&mut state, old) {
                 ControlFlow::Continue(fate) => fate,
                 ControlFlow::Break(reason) => return Written::Declined(entry, reason),
             };
             let terms = Terms { cost, time_to_live, pinned, hash: entry.hash.get() };
-            let bounds = state.ledger.limits();
+            let limits = state.ledger.limits();
+            let bounds = self.cleanup_delay.map_or(limits, |_| limits.with_overshoot());
 
             let mut room = state.ledger.admits(old, cost);
+            if !sweeps && (room.is_err() || state.must_evict(old, cost, bounds)) {
+                sweeps = true;
+                continue;
+            }
             if room.is_ok() {
                 if let Some(excess) = self.next_round(&mut rounds, &mut state, old, cost, bounds) {
                     self.consult(state, &mut rounds, excess, Some(&entry), &mut departures);
@@ -114,7 +122,7 @@ impl<K: Key, V: Value, S: Hashing> Engine<K, V, S> {
             Written::Declined(_, reason) => Ok(Err(reason)),
             Written::Failed(entry, error) => {
                 if error.is_rejection() {
-                    self.reporter.dismiss(entry, RemovalCause::Rejected);
+                    self.reporter.dismiss(Removed::Owned(entry), RemovalCause::Rejected);
                 }
                 Err(error)
             }

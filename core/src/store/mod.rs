@@ -3,12 +3,17 @@
 //! Only a look-up runs the user's code (`Eq`). Each entry keeps its hash, so a change to a store
 //! cannot be cut short by a panic.
 
+mod either;
+mod shared;
 mod slab;
 
 use std::hash::{BuildHasher, Hash};
 use std::num::NonZeroU32;
 
-pub(crate) use slab::Slab as Store;
+pub(crate) use self::either::{Removed, Store};
+pub(crate) use self::shared::{CHECK_IN, Lease, NodeBox, Read, Readers, Use};
+
+const OCCUPIED: &str = "the ledger and the store agree on which slots are in use";
 
 /// A key's hash, cut to a size that fits in an entry's padding.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

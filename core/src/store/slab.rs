@@ -4,10 +4,8 @@ use std::borrow::Borrow;
 
 use hashbrown::HashTable;
 
-use super::{Entry, KeyHash};
+use super::{Entry, KeyHash, OCCUPIED};
 use crate::ledger::{Column, OutOfMemory, Slot};
-
-const OCCUPIED: &str = "the ledger and the store agree on which slots are in use";
 
 pub(crate) struct Slab<K, V> {
     table: HashTable<Slot>,
@@ -27,7 +25,17 @@ impl<K, V> Slab<K, V> {
         K: Borrow<Q>,
         Q: Eq + ?Sized,
     {
-        self.table.find(hash.wide(), |&slot| self.entry(slot).key.borrow() == key).copied()
+        self.find_entry(hash, key).map(|(slot, _)| slot)
+    }
+
+    #[inline]
+    pub(crate) fn find_entry<Q>(&self, hash: KeyHash, key: &Q) -> Option<(Slot, &Entry<K, V>)>
+    where
+        K: Borrow<Q>,
+        Q: Eq + ?Sized,
+    {
+        let &slot = self.table.find(hash.wide(), |&slot| self.entry(slot).key.borrow() == key)?;
+        Some((slot, self.entry(slot)))
     }
 
     #[inline]
@@ -56,7 +64,7 @@ impl<K, V> Slab<K, V> {
 
     #[inline]
     pub(crate) fn take(&mut self, slot: Slot) -> Entry<K, V> {
-        let entry = self.take_unlisted(slot);
+        let entry = self.take_unlisted(slot).expect(OCCUPIED);
         if let Ok(listed) = self.table.find_entry(entry.hash.wide(), |&other| other == slot) {
             listed.remove();
         }
@@ -65,8 +73,8 @@ impl<K, V> Slab<K, V> {
 
     /// For emptying a store in which nothing will be looked up again.
     #[inline]
-    pub(crate) fn take_unlisted(&mut self, slot: Slot) -> Entry<K, V> {
-        self.entries[slot].take().expect(OCCUPIED)
+    pub(crate) fn take_unlisted(&mut self, slot: Slot) -> Option<Entry<K, V>> {
+        self.entries[slot].take()
     }
 
     #[cfg(feature = "internals")]

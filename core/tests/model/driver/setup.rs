@@ -2,7 +2,7 @@
 
 use std::panic::resume_unwind;
 
-use headroom::Eviction;
+use headroom::{Concurrency, Eviction};
 
 use super::{Dice, Key, Value, pick};
 
@@ -16,6 +16,7 @@ pub struct Setup {
     pub max_entries: Option<usize>,
     pub max_cost: Option<f64>,
     pub eviction: Eviction,
+    pub concurrency: Concurrency,
     pub weigher: bool,
     pub factor: Option<Factor>,
     /// In seconds, as all times here.
@@ -38,6 +39,7 @@ impl Setup {
             max_entries: pick(dice, &[None, Some(1), Some(2), Some(7), Some(20), Some(usize::MAX)]),
             max_cost,
             eviction: pick(dice, Eviction::ALL),
+            concurrency: pick(dice, &[Concurrency::Exact, Concurrency::Scalable]),
             weigher: max_cost.is_some() && dice(3) > 0,
             factor: (max_cost.is_some() && dice(3) == 1).then_some(factor),
             time_to_live: (dice(4) == 1).then_some(20),

@@ -28,6 +28,7 @@ impl Subject {
         let mut builder = MemoryCache::builder()
             .hasher(Hashing { mask: if setup.hashes_collide { 1 } else { Key::MAX }, hash: 0 })
             .eviction(setup.eviction)
+            .concurrency(setup.concurrency)
             .clock(OwnThreadOnly(clock.clone(), thread::current().id()))
             .on_removal(move |r| {
                 heard.lock().unwrap().push((*r.key, *r.value, r.new_value.copied(), r.cause));

@@ -1,0 +1,117 @@
+//! How the ledger of a scalable cache hears of hits, which take no lock.
+//!
+//! A thread's uses reach the ledger whenever it takes the lock, and at every 128th hit if the lock
+//! is free. So one thread's order is exact.
+//!
+//! While threads take turns at that, recording every use would have them fight over the ledger's
+//! memory. Time is then cut into *generations*, in each of which only an entry's first use is
+//! recorded. A generation is short beside an entry's life, so nearly the same entries stay.
+
+use std::sync::Arc;
+
+use super::state::State;
+use crate::store::{CHECK_IN, Readers, Store, Use};
+
+/// A generation ends after this many hits for each entry,
+const HITS_PER_ENTRY: u64 = 16;
+/// where a put counts as this many, so that it also ends when a sixteenth of the entries are new.
+const HITS_PER_PUT: u64 = 16 * HITS_PER_ENTRY;
+
+/// Rivalry rises by 2 when another thread checks in than the last time, and else falls by 1.
+const CONTENDED: u8 = 4;
+const MAX_RIVALRY: u8 = 32;
+
+pub(super) struct Uses<K, V> {
+    readers: Arc<Readers<K, V>>,
+    /// Empty between calls.
+    batch: Vec<Use>,
+    last_lane: Option<usize>,
+    rivalry: u8,
+    /// Never 0.
+    generation: u32,
+    /// The generation's age, in hits.
+    age: u64,
+}
+
+impl<K, V> Uses<K, V> {
+    pub(super) fn new(readers: Arc<Readers<K, V>>) -> Self {
+        Self { readers, batch: Vec::new(), last_lane: None, rivalry: 0, generation: 1, age: 0 }
+    }
+
+    fn publish_generation(&self) {
+        let skips_uses = self.rivalry >= CONTENDED && !self.readers.keeps_every_use;
+        let generation = if skips_uses { self.generation } else { 0 };
+        if generation != self.readers.generation() {
+            self.readers.set_generation(generation);
+        }
+    }
+}
+
+impl<K, V> State<K, V> {
+    /// Records the calling thread's uses; everyone's, where they decide what has expired.
+    #[inline]
+    pub(super) fn catch_up(&mut self) {
+        if let Some(uses) = &self.uses {
+            self.record_uses(uses.readers.keeps_every_use);
+        }
+    }
+
+    /// Records every thread's uses.
+    pub(super) fn catch_up_with_all(&mut self) {
+        self.record_uses(true);
+    }
+
+    /// For a reader that has found the lock free.
+    pub(super) fn check_in(&mut self) {
+        let Some(uses) = &mut self.uses else { return };
+        let lane = uses.readers.lane_id();
+        uses.rivalry = match uses.last_lane.replace(lane) {
+            Some(last) if last != lane => MAX_RIVALRY.min(uses.rivalry + 2),
+            _ => uses.rivalry.saturating_sub(1),
+        };
+        uses.publish_generation();
+        self.catch_up();
+        self.age_uses(CHECK_IN);
+    }
+
+    #[inline]
+    pub(super) fn age_uses_by_put(&mut self) {
+        self.age_uses(HITS_PER_PUT);
+    }
+
+    #[inline]
+    fn age_uses(&mut self, hits: u64) {
+        let Some(uses) = &mut self.uses else { return };
+        uses.age += hits;
+        if uses.age >= HITS_PER_ENTRY * self.ledger.len() as u64 {
+            uses.age = 0;
+            uses.generation = uses.generation.wrapping_add(1).max(1);
+            // This is also when the uses of threads that have gone quiet are picked up.
+            self.catch_up_with_all();
+            self.uses.iter().for_each(Uses::publish_generation);
+        }
+    }
+
+    fn record_uses(&mut self, of_all_threads: bool) {
+        let (Some(Uses { readers, batch, .. }), Store::Shared(table)) =
+            (&mut self.uses, &self.store)
+        else {
+            return;
+        };
+        if of_all_threads {
+            readers.take_all_uses(batch);
+        } else {
+            readers.take_own_uses(batch);
+        }
+        if readers.keeps_every_use {
+            batch.sort_by_key(|used| used.at);
+        }
+        for used in batch.drain(..).filter(|used| table.holds(used)) {
+            if readers.keeps_every_use {
+                self.ledger.advance(used.at);
+            }
+            self.ledger.touch(used.slot);
+            table.renew(used.slot, self.ledger.deadline(used.slot));
+        }
+    }
+}

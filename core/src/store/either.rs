@@ -1,0 +1,125 @@
+//! The two stores behind one face.
+
+use std::borrow::Borrow;
+use std::mem;
+use std::ops::Deref;
+use std::sync::Arc;
+
+use super::shared::{self, Lease, NodeBox, Readers, Table};
+use super::slab::Slab;
+use super::{Entry, KeyHash, OCCUPIED};
+use crate::ledger::{OutOfMemory, Slot};
+
+pub(crate) enum Store<K, V> {
+    Slab(Slab<K, V>),
+    Shared(Table<K, V>),
+}
+
+/// An entry that has left its store.
+pub(crate) enum Removed<K, V> {
+    Owned(Entry<K, V>),
+    /// Readers may still be looking at it.
+    Shared(NodeBox<K, V>),
+}
+
+/// All that a store held.
+pub(crate) enum Remains<K, V> {
+    Slab(Slab<K, V>),
+    Shared(shared::Remains<K, V>),
+}
+
+macro_rules! either {
+    ($self:ident, $store:ident => $call:expr) => {
+        match $self {
+            Self::Slab($store) => $call,
+            Self::Shared($store) => $call,
+        }
+    };
+}
+
+impl<K, V> Store<K, V> {
+    pub(crate) fn new(readers: Option<Arc<Readers<K, V>>>) -> Self {
+        readers.map_or_else(|| Self::Slab(Slab::default()), |r| Self::Shared(Table::new(r)))
+    }
+
+    #[inline]
+    pub(crate) fn find<Q>(&self, hash: KeyHash, key: &Q) -> Option<Slot>
+    where
+        K: Borrow<Q>,
+        Q: Eq + ?Sized,
+    {
+        either!(self, store => store.find(hash, key))
+    }
+
+    #[inline]
+    pub(crate) fn entry(&self, slot: Slot) -> &Entry<K, V> {
+        either!(self, store => store.entry(slot))
+    }
+
+    /// Makes room for one more entry, in any of the first `slots` slots.
+    #[inline]
+    pub(crate) fn reserve(&mut self, slots: usize) -> Result<(), OutOfMemory> {
+        either!(self, store => store.reserve(slots))
+    }
+
+    #[inline]
+    pub(crate) fn insert(&mut self, slot: Slot, entry: Entry<K, V>, lease: impl FnOnce() -> Lease) {
+        match self {
+            Self::Slab(slab) => slab.insert(slot, entry),
+            Self::Shared(table) => table.insert(slot, entry, lease()),
+        }
+    }
+
+    /// Swaps in an entry with an equal key.
+    #[inline]
+    pub(crate) fn replace(
+        &mut self,
+        slot: Slot,
+        entry: Entry<K, V>,
+        lease: impl FnOnce() -> Lease,
+    ) -> Removed<K, V> {
+        match self {
+            Self::Slab(slab) => Removed::Owned(slab.replace(slot, entry)),
+            Self::Shared(table) => Removed::Shared(table.replace(slot, entry, lease())),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn take(&mut self, slot: Slot) -> Removed<K, V> {
+        match self {
+            Self::Slab(slab) => Removed::Owned(slab.take(slot)),
+            Self::Shared(table) => Removed::Shared(table.take(slot)),
+        }
+    }
+
+    /// Leaves the store empty and without tables. Allocates nothing.
+    pub(crate) fn take_all(&mut self) -> Remains<K, V> {
+        match self {
+            Self::Slab(slab) => Remains::Slab(mem::take(slab)),
+            Self::Shared(table) => Remains::Shared(table.take_all()),
+        }
+    }
+
+    #[cfg(feature = "internals")]
+    pub(crate) fn len(&self) -> usize {
+        either!(self, store => store.len())
+    }
+}
+
+impl<K, V> Remains<K, V> {
+    pub(crate) fn take(&mut self, slot: Slot) -> Entry<K, V> {
+        either!(self, remains => remains.take_unlisted(slot)).expect(OCCUPIED)
+    }
+}
+
+impl<K, V> Deref for Removed<K, V> {
+    type Target = Entry<K, V>;
+
+    #[inline]
+    fn deref(&self) -> &Entry<K, V> {
+        match self {
+            Self::Owned(entry) => entry,
+            Self::Shared(node) => &node.entry,
+        }
+    }
+}

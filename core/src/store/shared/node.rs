@@ -1,0 +1,119 @@
+//! An entry that readers can reach.
+
+use std::ops::Deref;
+use std::ptr::{self, NonNull};
+use std::sync::atomic::{AtomicBool, AtomicPtr, AtomicU32, AtomicU64, Ordering};
+
+use crate::ledger::{Nanos, OutOfMemory, Slot};
+use crate::store::{Entry, KeyHash};
+
+/// What a node must know of the ledger's record.
+#[derive(Clone, Copy)]
+pub(crate) struct Lease {
+    pub(crate) deadline: Nanos,
+    /// The entry's part of the cache's limits, from 0 to 1.
+    pub(crate) share: f32,
+}
+
+pub(crate) struct Node<K, V> {
+    pub(crate) entry: Entry<K, V>,
+    pub(super) next: Link<K, V>,
+    pub(super) slot: Slot,
+    /// The generation in which the ledger last heard of a use.
+    pub(super) generation: AtomicU32,
+    /// The entry lives at least until then. After it, only the ledger can say.
+    pub(super) deadline: AtomicU64,
+    pub(super) share: f32,
+}
+
+pub(super) type Link<K, V> = AtomicPtr<Node<K, V>>;
+
+/// Owns a node that readers may be looking at, and so leaks it when dropped. A table gives one out
+/// only after unlinking it, and it then goes to the same cache's [`Readers`](super::Readers).
+#[must_use]
+pub(crate) struct NodeBox<K, V>(NonNull<Node<K, V>>);
+
+// SAFETY: it owns an entry that other threads may read, as an `Arc` does.
+unsafe impl<K: Send + Sync, V: Send + Sync> Send for NodeBox<K, V> {}
+
+impl<K, V> NodeBox<K, V> {
+    #[inline]
+    pub(super) fn new(slot: Slot, entry: Entry<K, V>, Lease { deadline, share }: Lease) -> Self {
+        let (next, generation) = (Link::default(), AtomicU32::new(0));
+        let node = Node { entry, next, slot, generation, deadline: deadline.into(), share };
+        Self(NonNull::from(Box::leak(Box::new(node))))
+    }
+
+    #[inline]
+    pub(super) fn as_ptr(&self) -> *mut Node<K, V> {
+        self.0.as_ptr()
+    }
+
+    /// # Safety
+    ///
+    /// The node is unreachable, and every lane has been locked since it became so.
+    #[inline]
+    pub(super) unsafe fn into_entry(self) -> Entry<K, V> {
+        // SAFETY: the pointer came from a box, and no reader is left.
+        unsafe { Box::from_raw(self.as_ptr()) }.entry
+    }
+}
+
+impl<K, V> Deref for NodeBox<K, V> {
+    type Target = Node<K, V>;
+
+    #[inline]
+    fn deref(&self) -> &Node<K, V> {
+        // SAFETY: only `into_entry` frees the node, and nobody has it mutably.
+        unsafe { self.0.as_ref() }
+    }
+}
+
+/// The heads of the chains.
+pub(super) struct Buckets<K, V> {
+    /// A power of two of them.
+    heads: Vec<Link<K, V>>,
+    /// Set before the nodes move to a larger table. From then on a miss here proves nothing.
+    pub(super) outgrown: AtomicBool,
+}
+
+impl<K, V> Buckets<K, V> {
+    pub(super) fn new(count: usize) -> Result<Self, OutOfMemory> {
+        let mut heads = Vec::new();
+        heads.try_reserve_exact(count).map_err(|_| OutOfMemory)?;
+        heads.resize_with(count, || AtomicPtr::new(ptr::null_mut()));
+        Ok(Self { heads, outgrown: AtomicBool::new(false) })
+    }
+
+    #[inline]
+    pub(super) fn len(&self) -> usize {
+        self.heads.len()
+    }
+
+    #[inline]
+    pub(super) fn head(&self, hash: KeyHash) -> &Link<K, V> {
+        &self.heads[hash.get() as usize & (self.heads.len() - 1)]
+    }
+
+    /// The first node on the hash's chain that `matches`, and the link that leads to it.
+    ///
+    /// # Safety
+    ///
+    /// For as long as it uses the result, the caller holds a lane or is the table's owner.
+    #[inline]
+    pub(super) unsafe fn search(
+        &self,
+        hash: KeyHash,
+        matches: impl Fn(&Node<K, V>) -> bool,
+    ) -> Option<(&Link<K, V>, &Node<K, V>)> {
+        let mut link = self.head(hash);
+        loop {
+            // SAFETY: the node was reachable after the caller took its lane, so it is not freed.
+            let node = unsafe { link.load(Ordering::Acquire).as_ref() }?;
+            if node.entry.hash == hash && matches(node) {
+                return Some((link, node));
+            }
+            link = &node.next;
+        }
+    }
+}

@@ -1,0 +1,196 @@
+//! The writer's side of the table.
+
+use std::borrow::Borrow;
+use std::sync::Arc;
+use std::sync::atomic::Ordering::{Relaxed, Release};
+use std::{mem, ptr};
+
+use super::lane::Use;
+use super::node::{Buckets, Lease, Link, NodeBox};
+use super::readers::Readers;
+use crate::ledger::{Column, Nanos, OutOfMemory, Slot};
+use crate::store::{Entry, KeyHash, OCCUPIED};
+
+/// Most chains are then empty or one node long, which keeps branches predictable.
+const BUCKETS_PER_ENTRY: usize = 2;
+const MIN_BUCKETS: usize = 16;
+
+pub(crate) struct Table<K, V> {
+    /// In an `Arc` because, unlike a `Box`, that does not claim to be the only pointer.
+    buckets: Option<Arc<Buckets<K, V>>>,
+    nodes: Column<Option<NodeBox<K, V>>>,
+    len: usize,
+    readers: Arc<Readers<K, V>>,
+}
+
+impl<K, V> Table<K, V> {
+    pub(crate) fn new(readers: Arc<Readers<K, V>>) -> Self {
+        Self { buckets: None, nodes: Column::default(), len: 0, readers }
+    }
+
+    #[inline]
+    pub(crate) fn find<Q>(&self, hash: KeyHash, key: &Q) -> Option<Slot>
+    where
+        K: Borrow<Q>,
+        Q: Eq + ?Sized,
+    {
+        // SAFETY: this is the owner.
+        let found = unsafe { self.buckets.as_ref()?.search(hash, |n| n.entry.key.borrow() == key) };
+        found.map(|(_, node)| node.slot)
+    }
+
+    #[inline]
+    pub(crate) fn entry(&self, slot: Slot) -> &Entry<K, V> {
+        &self.node(slot).entry
+    }
+
+    /// Makes room for one more entry, in any of the first `slots` slots.
+    #[inline]
+    pub(crate) fn reserve(&mut self, slots: usize) -> Result<(), OutOfMemory> {
+        self.nodes.reserve(slots)?;
+        let buckets = self.buckets.as_ref().map_or(0, |buckets| buckets.len());
+        if slots.min(self.len + 1) > buckets / BUCKETS_PER_ENTRY {
+            self.grow((buckets * 2).max(MIN_BUCKETS))?;
+        }
+        Ok(())
+    }
+
+    #[inline]
+    pub(crate) fn insert(&mut self, slot: Slot, entry: Entry<K, V>, lease: Lease) {
+        let node = NodeBox::new(slot, entry, lease);
+        push(self.buckets(), &node);
+        *self.nodes.entry(slot, || None) = Some(node);
+        self.len += 1;
+    }
+
+    /// Swaps in an entry with an equal key. A reader finds one or the other.
+    #[inline]
+    pub(crate) fn replace(
+        &mut self,
+        slot: Slot,
+        entry: Entry<K, V>,
+        lease: Lease,
+    ) -> NodeBox<K, V> {
+        let node = NodeBox::new(slot, entry, lease);
+        node.next.store(self.node(slot).next.load(Relaxed), Relaxed);
+        self.link_to(slot).store(node.as_ptr(), Release);
+        self.nodes[slot].replace(node).expect(OCCUPIED)
+    }
+
+    /// The node keeps its link, for a reader that is standing on it.
+    #[inline]
+    pub(crate) fn take(&mut self, slot: Slot) -> NodeBox<K, V> {
+        self.link_to(slot).store(self.node(slot).next.load(Relaxed), Release);
+        self.len -= 1;
+        self.nodes[slot].take().expect(OCCUPIED)
+    }
+
+    /// Leaves an empty table. Allocates nothing.
+    pub(crate) fn take_all(&mut self) -> Remains<K, V> {
+        self.readers.buckets.store(ptr::null_mut(), Release);
+        self.len = 0;
+        Remains {
+            _buckets: self.buckets.take(),
+            nodes: mem::take(&mut self.nodes),
+            readers: Some(Arc::clone(&self.readers)),
+        }
+    }
+
+    /// Whether the slot still holds the key that was used.
+    #[inline]
+    pub(crate) fn holds(&self, used: &Use) -> bool {
+        matches!(self.nodes.get(used.slot), Some(Some(node)) if node.entry.hash == used.hash)
+    }
+
+    /// Tells readers that the ledger has recorded a use. Writes only what has changed, since a
+    /// write takes the node out of their processors' caches.
+    #[inline]
+    pub(crate) fn renew(&self, slot: Slot, deadline: Nanos) {
+        let (node, generation) = (self.node(slot), self.readers.generation());
+        if node.generation.load(Relaxed) != generation {
+            node.generation.store(generation, Relaxed);
+        }
+        if node.deadline.load(Relaxed) != deadline {
+            node.deadline.store(deadline, Relaxed);
+        }
+    }
+
+    #[cfg(feature = "internals")]
+    pub(crate) fn len(&self) -> usize {
+        self.len
+    }
+
+    #[inline]
+    fn node(&self, slot: Slot) -> &NodeBox<K, V> {
+        self.nodes[slot].as_ref().expect(OCCUPIED)
+    }
+
+    #[inline]
+    fn buckets(&self) -> &Buckets<K, V> {
+        self.buckets.as_ref().expect("room was reserved")
+    }
+
+    #[inline]
+    fn link_to(&self, slot: Slot) -> &Link<K, V> {
+        // SAFETY: this is the owner.
+        let found = unsafe { self.buckets().search(self.entry(slot).hash, |n| n.slot == slot) };
+        found.expect(OCCUPIED).0
+    }
+
+    #[cold]
+    fn grow(&mut self, count: usize) -> Result<(), OutOfMemory> {
+        let larger = Arc::new(Buckets::new(count)?);
+        if let Some(old) = &self.buckets {
+            // Published by the stores that move the nodes.
+            old.outgrown.store(true, Relaxed);
+        }
+        self.nodes.as_mut_slice().iter().flatten().for_each(|node| push(&larger, node));
+        self.readers.buckets.store(Arc::as_ptr(&larger).cast_mut(), Release);
+        let old = self.buckets.replace(larger);
+        self.readers.wait();
+        drop(old);
+        Ok(())
+    }
+}
+
+impl<K, V> Drop for Table<K, V> {
+    fn drop(&mut self) {
+        self.take_all();
+    }
+}
+
+#[inline]
+fn push<K, V>(buckets: &Buckets<K, V>, node: &NodeBox<K, V>) {
+    let head = buckets.head(node.entry.hash);
+    node.next.store(head.load(Relaxed), Release);
+    head.store(node.as_ptr(), Release);
+}
+
+/// What a table held, out of the reach of new readers.
+pub(crate) struct Remains<K, V> {
+    _buckets: Option<Arc<Buckets<K, V>>>,
+    nodes: Column<Option<NodeBox<K, V>>>,
+    /// Until they have been waited for.
+    readers: Option<Arc<Readers<K, V>>>,
+}
+
+impl<K, V> Remains<K, V> {
+    pub(crate) fn take_unlisted(&mut self, slot: Slot) -> Option<Entry<K, V>> {
+        self.wait();
+        // SAFETY: the whole table is unreachable, and the readers were waited for.
+        self.nodes[slot].take().map(|node| unsafe { node.into_entry() })
+    }
+
+    fn wait(&mut self) {
+        if let Some(readers) = self.readers.take() {
+            readers.wait();
+        }
+    }
+}
+
+impl<K, V> Drop for Remains<K, V> {
+    fn drop(&mut self) {
+        self.wait();
+        (0..self.nodes.len()).for_each(|slot| drop(self.take_unlisted(slot as Slot)));
+    }
+}
