@@ -14,6 +14,8 @@ pub enum EvictionRule {
     HighestCost,
     /// The least recently used.
     Lru,
+    /// The least likely to be used soon.
+    Adaptive,
 }
 
 /// A builder's options, as far as they bear on eviction.
@@ -58,6 +60,7 @@ impl LedgerOptions {
             eviction: match self.eviction {
                 EvictionRule::HighestCost => Eviction::HighestCost,
                 EvictionRule::Lru => Eviction::Lru,
+                EvictionRule::Adaptive => Eviction::Adaptive,
             },
             has_weigher: self.has_weigher,
             has_cost_factor: self.has_cost_factor,
