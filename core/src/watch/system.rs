@@ -35,6 +35,10 @@ impl SystemProbe {
     }
 
     fn read_host(&self) -> io::Result<MemoryReading> {
+        // When it cannot open this file, `sysinfo` silently repeats its last figures.
+        #[cfg(any(target_os = "linux", target_os = "android"))]
+        std::fs::File::open("/proc/meminfo")?;
+
         let mut host = self.host.lock();
         let system = match &mut *host {
             Some(system) => system,

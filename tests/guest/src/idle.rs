@@ -7,7 +7,7 @@ use headroom::{MemoryCache, MemoryProbe, MemoryReading, SystemProbe, WatchOption
 
 use crate::MIB;
 
-const SPAN: Duration = Duration::from_secs(15);
+const SPAN: Duration = Duration::from_secs(10);
 
 pub fn measure() {
     report("this machine", WatchOptions::new());

@@ -70,7 +70,7 @@ fn sh(script: &str) -> Command {
     command
 }
 
-fn field(path: &str, name: &str) -> u64 {
+pub fn field(path: &str, name: &str) -> u64 {
     let text = fs::read_to_string(path).unwrap();
     text.split_whitespace().skip_while(|&word| word != name).nth(1).unwrap().parse().unwrap()
 }

@@ -5,9 +5,11 @@ use std::time::Duration;
 
 use crate::MIB;
 use crate::room::{Room, Version, shell};
-use crate::workload::Fill;
+use crate::workload::{Ending, Fill};
 
 const LIMIT: u64 = 128 * MIB;
+/// Small enough to come from the allocator's heap, which does not shrink unless asked to.
+const VALUE_BYTES: u64 = 16 << 10;
 
 pub fn test(version: Version) {
     version.mount();
@@ -20,12 +22,18 @@ pub fn test(version: Version) {
         a_watched_fill_is_never_throttled(&Room::parent_group("memory.high", LIMIT));
         an_unwatched_fill_is_killed(&Room::ram());
         a_watched_fill_survives(&Room::ram());
+        a_blinded_watcher_evicts_nothing_and_says_so(&Room::ram());
     }
 }
 
 /// Three times the limit, at a third of the limit per second.
 fn flood(room: &Room, watched: bool) -> Fill {
-    Fill { watched, bytes: 3 * room.limit, bytes_per_second: room.limit / 3 }
+    Fill {
+        watched,
+        bytes: 3 * room.limit,
+        bytes_per_second: room.limit / 3,
+        value_bytes: VALUE_BYTES,
+    }
 }
 
 fn pass(room: &Room, what: &str) {
@@ -41,7 +49,7 @@ fn a_watched_fill_survives(room: &Room) {
     let fill = flood(room, true);
     let mut process = fill.start(room);
     let filled = process.filled().expect("killed while filling");
-    process.finish().expect("killed after filling");
+    assert_eq!(process.finish().expect("killed after filling").probe_failures, 0);
     assert!(filled.per_second >= fill.bytes_per_second / 100 * 95, "the fill fell behind");
     let percent = 100 * filled.mean_held / room.limit;
     assert!(percent >= 25, "it held only {percent}% of the limit");
@@ -72,9 +80,18 @@ fn page_cache_evicts_nothing(room: &Room, version: Version) {
         let cached = room.field("memory.stat", &kind);
         assert!(cached > room.limit / 4, "{cached} bytes of {kind} would not pass for pressure");
     }
-    assert_eq!(cache.finish(), Some(fill.bytes));
+    assert_eq!(cache.finish(), Some(Ending { held: fill.bytes, probe_failures: 0 }));
     shell("umount /disk");
     pass(room, "reading a file of twice the limit evicts nothing");
+}
+
+fn a_blinded_watcher_evicts_nothing_and_says_so(room: &Room) {
+    let mut cache = Fill { bytes: MIB, ..flood(room, true) }.start(room);
+    cache.filled().expect("killed while filling");
+    shell("umount -l /proc && sleep 2 && mount -t proc proc /proc");
+    let Ending { held, probe_failures } = cache.finish().expect("killed after filling");
+    assert!(held == MIB && probe_failures > 0, "{held} bytes, {probe_failures} failures");
+    pass(room, "losing /proc evicts nothing, and is counted");
 }
 
 fn the_cache_yields_to_a_neighbour(room: &Room) {
@@ -86,29 +103,7 @@ fn the_cache_yields_to_a_neighbour(room: &Room) {
         cache.finish().zip(neighbour.finish())
     };
     assert_eq!(share_the_room(false), None, "both fit without the watcher");
-    let (kept, _) = share_the_room(true).expect("one of the two was killed");
+    let (Ending { held: kept, .. }, _) = share_the_room(true).expect("one of the two was killed");
     assert!(kept < room.limit / 4);
     pass(room, &format!("a neighbour takes 75%; the cache yields, down to {} MiB", kept / MIB));
-}
-
-/// Raises the rate until the process is killed or can fill no faster.
-pub fn fastest_fill() {
-    Version::V2.mount();
-    for limit in [32 * MIB, LIMIT] {
-        for rate in (5..).map(|power| MIB << power) {
-            let room = Room::parent_group("memory.max", limit);
-            let mut process =
-                Fill { bytes_per_second: rate, bytes: 8 * limit, watched: true }.start(&room);
-            print!("limit {} MiB, asked for {} MiB/s: ", limit / MIB, rate / MIB);
-            let Some(filled) = process.filled() else {
-                println!("killed");
-                break;
-            };
-            process.finish();
-            println!("alive at {} MiB/s", filled.per_second / MIB);
-            if filled.per_second < rate / 2 {
-                break;
-            }
-        }
-    }
 }

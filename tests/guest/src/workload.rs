@@ -6,12 +6,12 @@ use std::process::{Child, ChildStdout, Stdio};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use headroom::MemoryCache;
+use headroom::{MemoryCache, WatchOptions};
 
 use crate::room::Room;
 
-/// Small enough to come from the allocator's heap, which does not shrink unless asked to.
-const VALUE_BYTES: u64 = 16 << 10;
+type Cache = MemoryCache<u64, Vec<u8>>;
+
 const SIGKILL: i32 = 9;
 
 /// Puts `bytes` into a cache without limits, then holds on until its input is closed.
@@ -20,12 +20,20 @@ pub struct Fill {
     pub watched: bool,
     pub bytes: u64,
     pub bytes_per_second: u64,
+    pub value_bytes: u64,
 }
 
 /// What a fill achieved, in bytes.
 pub struct Filled {
     pub per_second: u64,
     pub mean_held: u64,
+}
+
+/// What a cache was left with.
+#[derive(Debug, PartialEq)]
+pub struct Ending {
+    pub held: u64,
+    pub probe_failures: u64,
 }
 
 pub struct Process {
@@ -35,8 +43,9 @@ pub struct Process {
 
 impl Fill {
     pub fn start(self, room: &Room) -> Process {
-        let Self { watched, bytes, bytes_per_second } = self;
-        let mut command = room.command(&format!("guest fill {watched} {bytes} {bytes_per_second}"));
+        let Self { watched, bytes, bytes_per_second, value_bytes } = self;
+        let mut command =
+            room.command(&format!("guest fill {watched} {bytes} {bytes_per_second} {value_bytes}"));
         let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
         Process { output: BufReader::new(child.stdout.take().unwrap()).lines(), child }
     }
@@ -46,30 +55,43 @@ impl Fill {
             watched: args[0].parse().unwrap(),
             bytes: args[1].parse().unwrap(),
             bytes_per_second: args[2].parse().unwrap(),
+            value_bytes: args[3].parse().unwrap(),
         }
     }
 
     pub fn run(self) {
-        let builder = MemoryCache::<u64, Vec<u8>>::builder().max_entries(usize::MAX);
-        let cache = if self.watched { builder.watch_memory() } else { builder }.build().unwrap();
-        let held = || cache.len() as u64 * VALUE_BYTES;
+        let cache = unlimited_cache(self.watched.then(WatchOptions::new));
+        let Filled { per_second, mean_held } = self.pour_into(&cache, 0);
+        println!("{per_second}\n{mean_held}");
+        io::copy(&mut io::stdin(), &mut io::sink()).unwrap();
+        println!("{}\n{}", self.held_by(&cache), cache.stats().probe_failures);
+    }
 
-        let (start, puts, mut held_sum) = (Instant::now(), self.bytes / VALUE_BYTES, 0);
+    pub fn pour_into(self, cache: &Cache, first_key: u64) -> Filled {
+        let (start, puts, mut held_sum) = (Instant::now(), self.bytes / self.value_bytes, 0);
         for key in 0..puts {
-            let due = (key * VALUE_BYTES) as f64 / self.bytes_per_second as f64;
+            let due = (key * self.value_bytes) as f64 / self.bytes_per_second as f64;
             let early = Duration::from_secs_f64(due).saturating_sub(start.elapsed());
             if early > Duration::from_millis(2) {
                 thread::sleep(early);
             }
-            cache.put(key, vec![1; VALUE_BYTES as usize]).unwrap();
-            held_sum += held();
+            cache.put(first_key + key, vec![1; self.value_bytes as usize]).unwrap();
+            held_sum += self.held_by(cache);
         }
-        println!("{:.0}", self.bytes as f64 / start.elapsed().as_secs_f64());
-        println!("{}", held_sum / puts);
+        let per_second = (self.bytes as f64 / start.elapsed().as_secs_f64()) as u64;
+        Filled { per_second, mean_held: held_sum / puts }
+    }
 
-        io::copy(&mut io::stdin(), &mut io::sink()).unwrap();
-        assert_eq!(cache.stats().probe_failures, 0);
-        println!("{}", held());
+    fn held_by(self, cache: &Cache) -> u64 {
+        cache.len() as u64 * self.value_bytes
+    }
+}
+
+pub fn unlimited_cache(watch: Option<WatchOptions>) -> Cache {
+    let builder = Cache::builder().max_entries(usize::MAX);
+    match watch {
+        Some(options) => builder.watch_memory_with(options).build().unwrap(),
+        None => builder.build().unwrap(),
     }
 }
 
@@ -79,12 +101,12 @@ impl Process {
         Some(Filled { per_second: self.number()?, mean_held: self.number()? })
     }
 
-    /// Ends the process and returns the bytes that it held, or `None` if the kernel killed it.
-    pub fn finish(mut self) -> Option<u64> {
+    /// Ends the process. `None` means that the kernel killed it.
+    pub fn finish(mut self) -> Option<Ending> {
         drop(self.child.stdin.take());
-        let held = self.number();
-        self.child.wait().unwrap();
-        held
+        let ending = Ending { held: self.number()?, probe_failures: self.number()? };
+        assert!(self.child.wait().unwrap().success());
+        Some(ending)
     }
 
     fn number(&mut self) -> Option<u64> {

@@ -1,0 +1,71 @@
+//! The fastest fill that a watched process survives.
+
+use std::time::Instant;
+use std::{fs, thread};
+
+use headroom::{MemoryReading, WatchOptions};
+
+use crate::MIB;
+use crate::room::{Room, Version, field};
+use crate::workload::{Fill, unlimited_cache};
+
+const LIMIT: u64 = 128 * MIB;
+const RUNS: usize = 3;
+
+/// The kernel enforces the limit, on a slow processor.
+pub fn in_guest() {
+    Version::V2.mount();
+    raise_the_rate(16 << 10, |fill| {
+        let mut process = fill.start(&Room::parent_group("memory.max", LIMIT));
+        let filled = process.filled()?;
+        process.finish().map(|_| filled.per_second)
+    });
+}
+
+/// Nothing enforces the limit: a fill survives if peak resident memory stays under it.
+pub fn on_host() {
+    for (threads, value_bytes) in [(1, 16 << 10), (1, 100), (4, 16 << 10), (4, 100)] {
+        print!("threads: {threads}, ");
+        raise_the_rate(value_bytes, |fill| peak_stays_under(fill, threads));
+    }
+}
+
+fn peak_stays_under(fill: Fill, threads: u64) -> Option<u64> {
+    let status = |name| field("/proc/self/status", name) << 10;
+    let probe = move || Ok(MemoryReading::new(LIMIT, LIMIT.saturating_sub(status("VmRSS:"))));
+    // Resets the peak.
+    fs::write("/proc/self/clear_refs", "5").unwrap();
+    let cache = unlimited_cache(Some(WatchOptions::new().probe(probe)));
+    let share = Fill {
+        bytes: fill.bytes / threads,
+        bytes_per_second: fill.bytes_per_second / threads,
+        ..fill
+    };
+    let start = Instant::now();
+    thread::scope(|scope| {
+        for number in 0..threads {
+            let cache = &cache;
+            scope.spawn(move || share.pour_into(cache, number << 32));
+        }
+    });
+    let per_second = (fill.bytes as f64 / start.elapsed().as_secs_f64()) as u64;
+    cache.on_low_memory();
+    let peak = status("VmHWM:");
+    print!("peak {}%, ", 100 * peak / LIMIT);
+    (peak < LIMIT).then_some(per_second)
+}
+
+/// Doubles the rate until a fill does not survive or can go no faster. Given a fill,
+/// `trial` returns the rate reached, or `None` if the fill did not survive.
+fn raise_the_rate(value_bytes: u64, trial: impl Fn(Fill) -> Option<u64>) {
+    println!("limit {} MiB, values of {value_bytes} bytes", LIMIT / MIB);
+    for bytes_per_second in (0..).map(|power| LIMIT << power) {
+        print!("  at {} MiB/s: ", bytes_per_second / MIB);
+        let fill = Fill { watched: true, bytes: 4 * LIMIT, bytes_per_second, value_bytes };
+        let rates: Vec<u64> = (0..RUNS).filter_map(|_| Some(trial(fill)? / MIB)).collect();
+        println!("{} of {RUNS} survived, reaching {rates:?} MiB/s", rates.len());
+        if rates.len() < RUNS || rates.iter().all(|rate| rate * MIB < bytes_per_second / 4 * 3) {
+            return;
+        }
+    }
+}
