@@ -3,7 +3,7 @@
 
 /// glibc keeps freed blocks for reuse, and the kernel goes on counting them against the process.
 /// Other allocators release them unasked.
-pub(crate) fn release_free_memory() {
+pub fn release_free_memory() {
     #[cfg(all(target_os = "linux", target_env = "gnu", not(miri)))]
     // SAFETY: `malloc_trim` has no preconditions and is thread-safe.
     unsafe {

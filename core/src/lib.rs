@@ -91,6 +91,7 @@ pub use weak::{WeakKeyCache, WeakKeyCacheBuilder};
 #[cfg(feature = "internals")]
 #[doc(hidden)]
 pub mod internals {
+    pub use crate::allocator::release_free_memory;
     pub use crate::ledger::*;
     pub use crate::pressure::Subscriber;
     #[cfg(feature = "sysinfo")]

@@ -43,6 +43,7 @@
 //! Calls in the wrong order can lose the host its victims, but leave the ledger sound. No call
 //! panics: see [`LOST`].
 
+mod allocator;
 mod clock;
 mod error;
 mod ledger;
@@ -53,6 +54,7 @@ mod read;
 mod remove;
 mod wire;
 
+pub use allocator::release_free_memory;
 pub use clock::system_nanos;
 pub use error::LedgerError;
 pub use ledger::Ledger;
