@@ -1,0 +1,12 @@
+//! The rules that need threads, panics or destructors to show. The scenarios and the model have
+//! the rest.
+
+mod atomic;
+mod callbacks;
+mod cleanup;
+mod expiry;
+mod loading;
+mod loading_async;
+pub mod support;
+mod threads;
+mod weak;
