@@ -42,6 +42,8 @@ pub(super) struct Engine<K, V, S> {
     /// Only in a scalable cache.
     pub(super) readers: Option<Arc<Readers<K, V>>>,
     pub(super) cleanup_delay: Option<Duration>,
+    /// Whether the options leave the short cut for puts open.
+    pub(super) puts_plainly: bool,
     pub(super) clock: Box<dyn Clock>,
     pub(super) weigher: Option<Weigher<K, V>>,
     pub(super) cost_factor: Option<Box<dyn CostFactor<K>>>,
@@ -81,6 +83,9 @@ where
             timed: AtomicBool::new(options.time_to_live.or(options.time_to_idle).is_some()),
             readers: readers.clone(),
             cleanup_delay: options.cleanup_delay,
+            puts_plainly: ledger.is_plain()
+                && options.cleanup_delay.is_none()
+                && options.is_collected.is_none(),
             clock: options.clock.unwrap_or_else(|| Box::new(SystemClock)),
             weigher: options.weigher,
             cost_factor: options.cost_factor,

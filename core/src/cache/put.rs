@@ -4,8 +4,13 @@ use std::convert::Infallible;
 use std::hash::{BuildHasher, Hash};
 
 use super::MemoryCache;
+use super::engine::{Engine, Hashing, Key, Value};
+use super::state::State;
 use crate::entry::EntryOptions;
 use crate::error::PutError;
+use crate::ledger::{Ledger, NEVER};
+use crate::removal::RemovalCause;
+use crate::store::{Entry, Lease};
 
 impl<K, V, S> MemoryCache<K, V, S>
 where
@@ -24,7 +29,8 @@ where
     /// nobody and the key's old value is removed. See [`PutError`].
     #[inline]
     pub fn put(&self, key: K, value: V) -> Result<Option<V>, PutError> {
-        self.put_with(key, value, EntryOptions::new())
+        let entry = self.engine.entry(key, value);
+        self.engine.put_plainly(entry).or_else(|entry| self.engine.put(entry, EntryOptions::new()))
     }
 
     /// Like [`put`](Self::put), with this cost in place of the weigher's.
@@ -43,9 +49,7 @@ where
     ///
     /// As for [`put_with_cost`](Self::put_with_cost).
     pub fn put_with(&self, key: K, value: V, options: EntryOptions) -> Result<Option<V>, PutError> {
-        let entry = self.engine.entry(key, value);
-        let Ok(previous) = self.engine.put_if(entry, options, |_, _| None::<Infallible>)?;
-        Ok(previous)
+        self.engine.put(self.engine.entry(key, value), options)
     }
 
     /// Puts each entry in turn. Other threads may see some of them before the rest.
@@ -55,6 +59,50 @@ where
     /// The first error of any put. The entries after it are still put.
     pub fn put_all(&self, entries: impl IntoIterator<Item = (K, V)>) -> Result<(), PutError> {
         put_each(entries, |key, value| self.put(key, value))
+    }
+}
+
+impl<K: Key, V: Value, S: Hashing> Engine<K, V, S> {
+    fn put(&self, entry: Entry<K, V>, options: EntryOptions) -> Result<Option<V>, PutError> {
+        let Ok(previous) = self.put_if(entry, options, |_, _| None::<Infallible>)?;
+        Ok(previous)
+    }
+
+    /// A short cut for the two puts that a cache with only a count limit spends its life on: a
+    /// rewrite, and a new key in place of the least recently used. Gives any other entry back.
+    #[inline]
+    fn put_plainly(&self, entry: Entry<K, V>) -> Result<Option<V>, Entry<K, V>> {
+        if !self.puts_plainly {
+            return Err(entry);
+        }
+        let mut state = self.state.lock();
+        if !state.ledger.is_plain() || !state.claims.is_empty() {
+            return Err(entry);
+        }
+        state.catch_up();
+        state.age_uses_by_put();
+        let lease = |ledger: &Ledger| Lease { deadline: NEVER, share: 1.0 / ledger.len() as f32 };
+        let State { store, ledger, stats, .. } = &mut *state;
+        match store.find(entry.hash, &entry.key) {
+            Some(slot) => {
+                let new_value = self.reporter.has_listener().then(|| entry.value.clone());
+                ledger.touch(slot);
+                let old = store.replace(slot, entry, || lease(ledger));
+                stats.puts += 1;
+                drop(state);
+                Ok(Some(self.reporter.hand_back(old, new_value.as_ref(), RemovalCause::Replaced)))
+            }
+            None if ledger.can_recycle() && store.can_recycle() => {
+                let slot = ledger.recycle();
+                let victim = store.recycle(slot, entry, || lease(ledger));
+                stats.puts += 1;
+                stats.evictions.count += 1;
+                drop(state);
+                self.reporter.dismiss(victim, RemovalCause::Count);
+                Ok(None)
+            }
+            None => Err(entry),
+        }
     }
 }
 

@@ -67,13 +67,13 @@ fn racing_callers_share_one_load() {
 
 #[test]
 fn a_failed_or_cancelled_load_strands_no_waiter() {
-    let cancelled: Work = |cache| {
+    const CANCELLED: Work = |cache| {
         let load = cache.get_or_try_insert_with_async(0, std::future::pending::<Result<_, ()>>);
         let mut load = Box::pin(load);
         let once = std::future::poll_fn(|context| load.as_mut().poll(context).is_ready().into());
         future::block_on(once).then_some(1)
     };
-    let threads = Vec::leak(vec![|c| load(c, None), cancelled, |c| load(c, Some(1))]);
+    let threads: &[Work] = &[|c| load(c, None), CANCELLED, |c| load(c, Some(1))];
     race(std::convert::identity, threads, |Outcome { cache, results, .. }| {
         assert_eq!((results[2], cache.get(&0), cache.stats().loads), (Some(1), Some(1), 1));
     });

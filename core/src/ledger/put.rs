@@ -120,6 +120,12 @@ impl Ledger {
         slot
     }
 
+    /// Whether a rewrite without options comes down to [`Self::touch`].
+    #[inline]
+    pub fn is_plain(&self) -> bool {
+        self.plain
+    }
+
     /// Whether a put of a new key without options comes down to [`Self::recycle`].
     #[inline]
     pub fn can_recycle(&self) -> bool {

@@ -92,6 +92,33 @@ impl<K, V> Store<K, V> {
         }
     }
 
+    /// Whether [`Self::recycle`] can do without allocating a table.
+    #[inline]
+    pub(crate) fn can_recycle(&self) -> bool {
+        match self {
+            Self::Slab(slab) => slab.can_recycle(),
+            Self::Shared(_) => true,
+        }
+    }
+
+    /// Swaps in an entry with another key.
+    #[inline]
+    pub(crate) fn recycle(
+        &mut self,
+        slot: Slot,
+        entry: Entry<K, V>,
+        lease: impl FnOnce() -> Lease,
+    ) -> Removed<K, V> {
+        match self {
+            Self::Slab(slab) => Removed::Owned(slab.recycle(slot, entry)),
+            Self::Shared(table) => {
+                let victim = table.take(slot);
+                table.insert(slot, entry, lease());
+                Removed::Shared(victim)
+            }
+        }
+    }
+
     /// Leaves the store empty and without tables. Allocates nothing.
     pub(crate) fn take_all(&mut self) -> Remains<K, V> {
         match self {

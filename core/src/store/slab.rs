@@ -65,16 +65,36 @@ impl<K, V> Slab<K, V> {
     #[inline]
     pub(crate) fn take(&mut self, slot: Slot) -> Entry<K, V> {
         let entry = self.take_unlisted(slot).expect(OCCUPIED);
-        if let Ok(listed) = self.table.find_entry(entry.hash.wide(), |&other| other == slot) {
-            listed.remove();
-        }
+        self.unlist(slot, entry.hash);
         entry
+    }
+
+    #[inline]
+    pub(crate) fn can_recycle(&self) -> bool {
+        self.table.len() < self.table.capacity()
+    }
+
+    /// Swaps in an entry with another key.
+    #[inline]
+    pub(crate) fn recycle(&mut self, slot: Slot, entry: Entry<K, V>) -> Entry<K, V> {
+        let hash = entry.hash;
+        let victim = self.replace(slot, entry);
+        self.unlist(slot, victim.hash);
+        self.table.insert_unique(hash.wide(), slot, rehash(&self.entries));
+        victim
     }
 
     /// For emptying a store in which nothing will be looked up again.
     #[inline]
     pub(crate) fn take_unlisted(&mut self, slot: Slot) -> Option<Entry<K, V>> {
         self.entries[slot].take()
+    }
+
+    #[inline]
+    fn unlist(&mut self, slot: Slot, hash: KeyHash) {
+        if let Ok(listed) = self.table.find_entry(hash.wide(), |&other| other == slot) {
+            listed.remove();
+        }
     }
 
     #[cfg(feature = "internals")]

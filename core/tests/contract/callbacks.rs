@@ -10,12 +10,12 @@ type Cache = MemoryCache<u32, OnDrop>;
 
 /// Every way in which the value of key 1 can leave, or be refused.
 const EXITS: &[fn(&Cache, &FakeClock)] = &[
-    |cache, _| drop(cache.remove(&1)),
-    |cache, _| drop(cache.put(1, OnDrop::default())),
-    |cache, _| drop(cache.put_with_cost(1, OnDrop::default(), 99.0)),
-    |cache, _| drop(cache.put_with_cost(2, OnDrop::default(), 10.0)),
-    |cache, _| drop(cache.put_all((2..6).map(|key| (key, OnDrop::default())))),
-    |cache, _| drop(cache.compute(1, |_| Compute::Remove)),
+    |cache, _| _ = cache.remove(&1),
+    |cache, _| _ = cache.put(1, OnDrop::default()),
+    |cache, _| _ = cache.put_with_cost(1, OnDrop::default(), 99.0),
+    |cache, _| _ = cache.put_with_cost(2, OnDrop::default(), 10.0),
+    |cache, _| _ = cache.put_all((2..6).map(|key| (key, OnDrop::default()))),
+    |cache, _| _ = cache.compute(1, |_| Compute::Remove),
     |cache, _| cache.retain(|_, _| false),
     |cache, _| cache.clear(),
     |cache, _| cache.trim_to_entries(0),
@@ -75,7 +75,7 @@ fn a_refused_value_is_dropped_outside_the_lock() {
     let drops = Arc::new(AtomicUsize::new(0));
     let value = || {
         let (cache, drops) = (cache.clone(), Arc::clone(&drops));
-        OnDrop::new(move || drop(drops.fetch_add(cache.len(), Relaxed)))
+        OnDrop::new(move || _ = drops.fetch_add(cache.len(), Relaxed))
     };
     cache.put(1, OnDrop::default()).unwrap();
     assert!(cache.put_with_cost(2, value(), f64::NAN).is_err());
@@ -191,12 +191,12 @@ fn a_panic_in_hash_eq_or_clone_leaves_the_cache_usable() {
         let (key, value) = (brittle(random.u32(..)), brittle(0));
         fuse.store(random.usize(..25), Relaxed);
         panicked += usize::from(panics(|| match random.u8(..8) {
-            0 => drop(cache.get(&key)),
-            1 => drop(cache.remove(&key)),
-            2 => drop(cache.snapshot()),
-            3 => drop(cache.get_or_insert_with(key, || value)),
-            4 => drop(cache.compute(key, |_| Compute::Put(value.clone()))),
-            _ => drop(cache.put(key, value)),
+            0 => _ = cache.get(&key),
+            1 => _ = cache.remove(&key),
+            2 => _ = cache.snapshot(),
+            3 => _ = cache.get_or_insert_with(key, || value),
+            4 => _ = cache.compute(key, |_| Compute::Put(value.clone())),
+            _ => _ = cache.put(key, value),
         }));
         fuse.store(usize::MAX, Relaxed);
         cache.check_structure();

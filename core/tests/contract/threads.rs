@@ -25,9 +25,9 @@ fn churn(cache: &Cache, thread: usize, token: &Arc<()>) -> Vec<usize> {
                 assert!(put.err().is_none_or(|error| error.is_rejection()));
                 given.push(number);
             }
-            350..380 => drop(cache.remove(&key)),
-            380..390 => drop(cache.pin(&key)),
-            390..450 => drop(cache.unpin(&key)),
+            350..380 => _ = cache.remove(&key),
+            380..390 => _ = cache.pin(&key),
+            390..450 => _ = cache.unpin(&key),
             450 => cache.on_memory_pressure(Pressure::Warning),
             451 => cache.on_low_memory(),
             452..500 => assert!(cache.len() <= 40 && cache.total_cost() <= 150.0),
@@ -108,7 +108,7 @@ fn a_thread_local_destructor_may_use_the_cache() {
     cache.put(1, 1).unwrap();
     let (early, late) = (cache.clone(), cache.clone());
     let thread = std::thread::spawn(move || {
-        LAST.set(OnDrop::new(move || drop(late.put(2, late.get(&1).unwrap() + 1))));
+        LAST.set(OnDrop::new(move || _ = late.put(2, late.get(&1).unwrap() + 1)));
         early.get(&1)
     });
     assert_eq!(thread.join().unwrap(), Some(1));

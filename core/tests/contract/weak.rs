@@ -53,10 +53,10 @@ fn an_equal_key_does_not_revive_a_collected_entry() {
 fn a_rewrite_adopts_the_new_key() {
     type Cache = WeakKeyCache<String, u8>;
     let rewrites: [fn(&Cache, Arc<String>); 4] = [
-        |cache, key| drop(cache.put(key, 2)),
-        |cache, key| drop(cache.replace(key, 2)),
-        |cache, key| drop(cache.replace_if_equal(key, &1, 2)),
-        |cache, key| drop(cache.compute(key, |_| Compute::Put(2))),
+        |cache, key| _ = cache.put(key, 2),
+        |cache, key| _ = cache.replace(key, 2),
+        |cache, key| _ = cache.replace_if_equal(key, &1, 2),
+        |cache, key| _ = cache.compute(key, |_| Compute::Put(2)),
     ];
     for rewrite in rewrites {
         let (builder, heard) = listen(weak());
@@ -100,7 +100,7 @@ fn threads_that_drop_keys_leave_every_value_reported_once() {
     let reports = Arc::new(AtomicUsize::new(0));
     let count = Arc::clone(&reports);
     let cache = weak().max_cost(30.0).weigher(|_, _| 1.0);
-    let cache = cache.on_removal(move |_| drop(count.fetch_add(1, Relaxed))).build().unwrap();
+    let cache = cache.on_removal(move |_| _ = count.fetch_add(1, Relaxed)).build().unwrap();
     together(4, |thread| {
         let (mut random, mut owned) = (fastrand::Rng::with_seed(thread as u64), vec![None; 16]);
         for _ in 0..5000 {

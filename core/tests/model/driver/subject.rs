@@ -65,6 +65,9 @@ impl Subject {
         let cache = &self.cache;
         let done = |()| Answer::Done;
         match op {
+            Op::Put(key, value, Options { cost: None, time_to_live: None, pinned: false }) => {
+                written(cache.put(key, value))
+            }
             Op::Put(key, value, options) => written(cache.put_with(key, value, options.into())),
             Op::PutIfAbsent(key, value) => written(cache.put_if_absent(key, value)),
             Op::Replace(key, value) => written(cache.replace(key, value)),
@@ -108,8 +111,8 @@ impl Subject {
             match meanwhile {
                 Meanwhile::Nothing => {}
                 Meanwhile::Fails => return Err(()),
-                Meanwhile::Puts(other) => drop(self.cache.put(key, other)),
-                Meanwhile::Removes => drop(self.cache.remove(&key)),
+                Meanwhile::Puts(other) => _ = self.cache.put(key, other),
+                Meanwhile::Removes => _ = self.cache.remove(&key),
                 Meanwhile::Clears => self.cache.clear(),
             }
             Ok((value, options.into()))

@@ -8,7 +8,7 @@ mod lru;
 mod moka;
 mod quick_cache;
 
-use ::headroom::Eviction;
+use ::headroom::{Concurrency, Eviction};
 
 use crate::job::Driver;
 use crate::key::Key;
@@ -20,6 +20,9 @@ pub fn contestants<K: Key>() -> Vec<Contestant<K>> {
     let new = |name, build| Contestant { name, build };
     vec![
         new("headroom", |limit| headroom::build(limit, |options| options)),
+        new("headroom-scalable", |limit| {
+            headroom::build(limit, |options| options.concurrency(Concurrency::Scalable))
+        }),
         // Without a cost limit this is the default policy.
         new("headroom-lru", |limit| {
             limit.cost.and_then(|_| headroom::build(limit, |o| o.eviction(Eviction::Lru)))
