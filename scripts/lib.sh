@@ -48,8 +48,18 @@ need_command() {
     have "$1" || die "$1 is installed but not on PATH"
 }
 
+# snapshot_repository FOLDER: makes a git repository of the checkout as it is, uncommitted work included.
+snapshot_repository() {
+    need_command git
+    git init --quiet --initial-branch main "$1"
+    git -C "$1" --work-tree "$ROOT" add --all
+    git -C "$1" -c user.name=test -c user.email=test@localhost commit --quiet --no-gpg-sign --message Snapshot
+}
+
 # version_at_least VERSION MINIMUM
 version_at_least() { [[ -n $1 && $(printf '%s\n' "$1" "$2" | sort -V | head -n 1) == "$2" ]]; }
+
+oldest_rust() { sed -n 's/^rust-version = "\(.*\)"/\1/p' "$ROOT/Cargo.toml"; }
 
 rustc_at_least() { version_at_least "$(rustc --version 2>/dev/null | cut -d ' ' -f 2)" "$1"; }
 
@@ -88,7 +98,7 @@ install_rustup() {
 # Puts a linker, and a Rust of at least the workspace's rust-version with clippy and rustfmt, on PATH.
 need_rust() {
     local minimum rustup_bin=${CARGO_HOME:-$HOME/.cargo}/bin
-    minimum=$(sed -n 's/^rust-version = "\(.*\)"/\1/p' "$ROOT/Cargo.toml")
+    minimum=$(oldest_rust)
     need_command cc gcc libc6-dev
     rust_is_ready "$minimum" && return
 

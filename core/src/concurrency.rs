@@ -18,6 +18,6 @@ pub enum Concurrency {
     /// - Once several threads have read, a value that leaves is reported at once but may be
     ///   dropped up to a second later, and `put` and `remove` return a clone of it. Such values
     ///   come to at most a sixteenth of the limit, and a clear drops them.
-    /// - With `time_to_idle` no use is lost. A thread whose buffer of uses is full takes the lock.
+    /// - With `time_to_idle` no use may be lost, so about one hit in a hundred can wait for others.
     Scalable,
 }

@@ -10,7 +10,7 @@
 use std::sync::Arc;
 
 use super::state::State;
-use crate::store::{CHECK_IN, Readers, Store, Use};
+use crate::store::{CHECK_IN, Reach, Readers, Store, Use};
 
 /// A generation ends after this many hits for each entry,
 const HITS_PER_ENTRY: u64 = 16;
@@ -48,17 +48,17 @@ impl<K, V> Uses<K, V> {
 }
 
 impl<K, V> State<K, V> {
-    /// Records the calling thread's uses; everyone's, where they decide what has expired.
+    /// Records the calling thread's uses.
     #[inline]
     pub(super) fn catch_up(&mut self) {
-        if let Some(uses) = &self.uses {
-            self.record_uses(uses.readers.keeps_every_use);
+        if self.uses.is_some() {
+            self.record_uses(Reach::Own);
         }
     }
 
     /// Records every thread's uses.
     pub(super) fn catch_up_with_all(&mut self) {
-        self.record_uses(true);
+        self.record_uses(Reach::All);
     }
 
     /// For a reader that has found the lock free.
@@ -87,24 +87,23 @@ impl<K, V> State<K, V> {
             uses.age = 0;
             uses.generation = uses.generation.wrapping_add(1).max(1);
             // This is also when the uses of threads that have gone quiet are picked up.
-            self.catch_up_with_all();
+            self.record_uses(Reach::Idle);
             self.uses.iter().for_each(Uses::publish_generation);
         }
     }
 
-    fn record_uses(&mut self, of_all_threads: bool) {
+    fn record_uses(&mut self, reach: Reach) {
         let (Some(Uses { readers, batch, .. }), Store::Shared(table)) =
             (&mut self.uses, &self.store)
         else {
             return;
         };
-        if of_all_threads {
-            readers.take_all_uses(batch);
-        } else {
-            readers.take_own_uses(batch);
-        }
         if readers.keeps_every_use {
+            // They decide what has expired, so the ledger must hear of all, in order.
+            readers.take_uses(Reach::All, batch);
             batch.sort_by_key(|used| used.at);
+        } else {
+            readers.take_uses(reach, batch);
         }
         for used in batch.drain(..).filter(|used| table.holds(used)) {
             if readers.keeps_every_use {

@@ -11,7 +11,7 @@ use std::hash::{BuildHasher, Hash};
 use std::num::NonZeroU32;
 
 pub(crate) use self::either::{Removed, Store};
-pub(crate) use self::shared::{CHECK_IN, Lease, NodeBox, Read, Readers, Use};
+pub(crate) use self::shared::{CHECK_IN, Lease, NodeBox, Reach, Read, Readers, Use};
 
 const OCCUPIED: &str = "the ledger and the store agree on which slots are in use";
 

@@ -24,7 +24,7 @@ fn an_entry_goes_with_its_keys_last_owner_and_releases_its_cost() {
     assert_eq!(cache.get("lost"), Some(2));
     drop(lost);
 
-    assert_eq!(cache.keys(), [kept.clone()]);
+    assert_eq!(cache.keys(), std::slice::from_ref(&kept));
     cache.purge();
     assert_eq!((cache.get("lost"), cache.len(), cache.total_cost()), (None, 1, 2.0));
     assert_eq!(heard.so_far(), [(None, 2, Collected)]);

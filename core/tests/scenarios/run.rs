@@ -7,7 +7,7 @@ use std::sync::Arc;
 use std::thread::{self, ThreadId};
 use std::time::Duration;
 
-use headroom::{Clock, FakeClock, MemoryCache};
+use headroom::{Clock, Concurrency, FakeClock, MemoryCache};
 use parking_lot::Mutex;
 
 /// What the `fail` step panics with.
@@ -16,6 +16,7 @@ struct Scripted;
 #[derive(Default)]
 pub struct Run {
     pub cache: Mutex<Option<MemoryCache<String, String>>>,
+    pub mode: Concurrency,
     pub time: FakeClock,
     pub removed: Mutex<Vec<String>>,
     pub asked: Mutex<Vec<String>>,
@@ -28,8 +29,8 @@ pub struct Run {
 
 impl Run {
     /// Runs a scenario's steps, and gives what went wrong.
-    pub fn play(steps: &[&str]) -> Vec<String> {
-        let run = Arc::new(Self::default());
+    pub fn play(steps: &[&str], mode: Concurrency) -> Vec<String> {
+        let run = Arc::new(Self { mode, ..Self::default() });
         let _playing = run.playing.lock();
         steps.iter().for_each(|step| run.check(step));
         if let Some(cache) = run.cache.lock().take() {

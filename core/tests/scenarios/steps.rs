@@ -92,7 +92,8 @@ impl Run {
         self: &Arc<Self>,
         options: &[&str],
     ) -> Result<MemoryCache<String, String>, BuildError> {
-        let mut builder = MemoryCache::<String, String>::builder().clock(self.clock());
+        let mut builder =
+            MemoryCache::<String, String>::builder().concurrency(self.mode).clock(self.clock());
         for option in options {
             let run = Arc::clone(self);
             builder = match split(option) {

@@ -23,5 +23,5 @@ mod table;
 
 pub(crate) use self::lane::{CHECK_IN, Use};
 pub(crate) use self::node::{Lease, NodeBox};
-pub(crate) use self::readers::{Read, Readers};
+pub(crate) use self::readers::{Reach, Read, Readers};
 pub(crate) use self::table::{Remains, Table};

@@ -5,11 +5,12 @@ use std::ptr;
 use std::sync::atomic::Ordering::{Acquire, Relaxed};
 use std::sync::atomic::{AtomicPtr, AtomicU32};
 
-use super::lane::{CHECK_IN, MAX_USES, Use};
+use super::lane::{CHECK_IN, MAX_USES, Pending, Use};
 use super::lanes::Lanes;
 use super::node::Buckets;
 use crate::ledger::{NEVER, Nanos};
 use crate::store::KeyHash;
+use crate::sync::MutexGuard;
 
 pub(crate) struct Readers<K, V> {
     /// Null while there is no table.
@@ -29,6 +30,16 @@ pub(crate) enum Read<T> {
     CheckIn(T),
     /// The table is growing, the entry may have expired, or there is no room for the use.
     AskLedger,
+}
+
+/// Whose uses to take.
+#[derive(Clone, Copy)]
+pub(crate) enum Reach {
+    /// The calling thread's.
+    Own,
+    /// Those of the threads that are not in a look-up, so that none is waited for.
+    Idle,
+    All,
 }
 
 impl<K, V> Readers<K, V> {
@@ -90,17 +101,17 @@ impl<K, V> Readers<K, V> {
         if lane.hits.is_multiple_of(CHECK_IN) { Read::CheckIn(value) } else { Read::Hit(value) }
     }
 
-    /// Moves the calling thread's uses to `uses`.
+    /// Moves the uses in some of the lanes to `uses`.
     #[inline]
-    pub(crate) fn take_own_uses(&self, uses: &mut Vec<Use>) {
-        if let Some(lane) = self.lanes.find_own() {
-            uses.append(&mut lane.0.lock().uses);
+    pub(crate) fn take_uses(&self, reach: Reach, uses: &mut Vec<Use>) {
+        let take = |mut lane: MutexGuard<'_, Pending<K, V>>| uses.append(&mut lane.uses);
+        match reach {
+            Reach::Own => {
+                self.lanes.find_own().map(|lane| lane.0.lock()).into_iter().for_each(take)
+            }
+            Reach::Idle => self.lanes.iter().filter_map(|lane| lane.0.try_lock()).for_each(take),
+            Reach::All => self.lanes.iter().map(|lane| lane.0.lock()).for_each(take),
         }
-    }
-
-    /// Moves every thread's uses to `uses`.
-    pub(crate) fn take_all_uses(&self, uses: &mut Vec<Use>) {
-        self.lanes.iter().for_each(|lane| uses.append(&mut lane.0.lock().uses));
     }
 
     /// The hits and misses of all threads.

@@ -86,23 +86,23 @@ impl Subject {
             Op::Peek(key) => Answer::Value(cache.peek(&key)),
             Op::Contains(key) => Answer::Flag(cache.contains_key(&key)),
             Op::Remove(key) => Answer::Value(cache.remove(&key)),
-            Op::RetainAllButMultiplesOf(n) => done(cache.retain(|key, _| key % n != 0)),
-            Op::Clear => done(cache.clear()),
+            Op::RetainAllButMultiplesOf(n) => act(|| cache.retain(|key, _| key % n != 0)),
+            Op::Clear => act(|| cache.clear()),
             Op::Pin(key) => Answer::Flag(cache.pin(&key)),
             Op::Unpin(key) => Answer::Flag(cache.unpin(&key)),
             Op::SetMaxEntries(n) => cache.set_max_entries(n).map_or(Answer::Mistake, done),
             Op::SetMaxCost(cost) => cache.set_max_cost(cost).map_or(Answer::Mistake, done),
-            Op::TrimToEntries(n) => done(cache.trim_to_entries(n)),
+            Op::TrimToEntries(n) => act(|| cache.trim_to_entries(n)),
             Op::TrimToCost(cost) => cache.trim_to_cost(cost).map_or(Answer::Mistake, done),
             Op::Pressure(pressure) => {
                 // A low-memory clear does not tell the expired entries from the others.
                 if pressure == Pressure::Critical {
                     cache.purge();
                 }
-                done(cache.on_memory_pressure(pressure))
+                act(|| cache.on_memory_pressure(pressure))
             }
-            Op::Advance(seconds) => done(self.clock.advance(Duration::from_secs(seconds))),
-            Op::Purge => done(cache.purge()),
+            Op::Advance(seconds) => act(|| self.clock.advance(Duration::from_secs(seconds))),
+            Op::Purge => act(|| cache.purge()),
         }
     }
 
@@ -204,4 +204,9 @@ impl Hasher for Hashing {
     fn finish(&self) -> u64 {
         self.hash
     }
+}
+
+fn act(action: impl FnOnce()) -> Answer {
+    action();
+    Answer::Done
 }

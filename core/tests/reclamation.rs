@@ -1,0 +1,53 @@
+//! Readers of a scalable cache, against everything that frees memory. Small enough for Miri.
+
+use std::thread;
+
+use headroom::{Concurrency, MemoryCache};
+
+const ROUNDS: u32 = if cfg!(miri) { 100 } else { 20_000 };
+/// Enough for the table to grow twice.
+const KEYS: u32 = 24;
+
+type Cache = MemoryCache<Box<u32>, Box<u32>>;
+
+fn while_read(max_entries: usize, write: impl Fn(&Cache, u32) + Sync) {
+    let cache = Cache::builder().max_entries(max_entries).concurrency(Concurrency::Scalable);
+    let cache = &cache.build().unwrap();
+    thread::scope(|scope| {
+        for offset in 0..2 {
+            scope.spawn(move || {
+                for key in (0..2 * ROUNDS).map(|round| (round + offset) % KEYS) {
+                    assert!(cache.get(&key).is_none_or(|value| *value == key));
+                }
+            });
+        }
+        scope.spawn(|| (0..ROUNDS).for_each(|round| write(cache, round)));
+    });
+    cache.check_structure();
+    assert_eq!(cache.stats().hits + cache.stats().misses, u64::from(4 * ROUNDS));
+}
+
+fn put(cache: &Cache, round: u32) {
+    cache.put((round % KEYS).into(), (round % KEYS).into()).unwrap();
+}
+
+#[test]
+fn readers_survive_evictions() {
+    while_read(8, put);
+}
+
+#[test]
+fn readers_survive_rewrites_and_removals() {
+    while_read(1000, |cache, round| {
+        put(cache, round);
+        cache.remove(&(round * 7 % KEYS));
+    });
+}
+
+#[test]
+fn readers_survive_growth_and_clears() {
+    while_read(1000, |cache, round| match round % 30 {
+        29 => cache.clear(),
+        _ => put(cache, round),
+    });
+}
