@@ -27,6 +27,8 @@ pub(crate) struct Node<K, V> {
 }
 
 pub(super) type Link<K, V> = AtomicPtr<Node<K, V>>;
+/// A node, after the link that leads to it.
+type Found<'a, K, V> = (&'a Link<K, V>, &'a Node<K, V>);
 
 /// Owns a node that readers may be looking at, and so leaks it when dropped. A table gives one out
 /// only after unlinking it, and it then goes to the same cache's [`Readers`](super::Readers).
@@ -95,7 +97,7 @@ impl<K, V> Buckets<K, V> {
         &self.heads[hash.get() as usize & (self.heads.len() - 1)]
     }
 
-    /// The first node on the hash's chain that `matches`, and the link that leads to it.
+    /// The first node on the hash's chain that `matches`.
     ///
     /// # Safety
     ///
@@ -105,7 +107,7 @@ impl<K, V> Buckets<K, V> {
         &self,
         hash: KeyHash,
         matches: impl Fn(&Node<K, V>) -> bool,
-    ) -> Option<(&Link<K, V>, &Node<K, V>)> {
+    ) -> Option<Found<'_, K, V>> {
         let mut link = self.head(hash);
         loop {
             // SAFETY: the node was reachable after the caller took its lane, so it is not freed.
