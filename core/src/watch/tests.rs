@@ -138,6 +138,18 @@ fn it_looks_more_often_as_room_shrinks() {
 }
 
 #[test]
+fn it_relaxes_while_room_is_steady_and_hurries_once_it_moves() {
+    let mut rig = rig();
+    let jittering = [64 * MIB, 64 * MIB + 100 * KIB];
+    rig.raises_while(&jittering, 4);
+    assert_eq!(rig.delay.as_millis(), 31);
+    rig.raises_while(&jittering, 2);
+    assert_eq!(rig.delay.as_millis(), 125);
+    rig.see(CONTAINER, 60 * MIB);
+    assert_eq!(rig.delay.as_millis(), 29);
+}
+
+#[test]
 fn the_poll_interval_is_never_exceeded() {
     let mut rig = Rig::new(WatchOptions::new().poll_interval(Duration::from_millis(2)));
     for reading in [Some(MemoryReading::new(GIB, GIB)), Some(MemoryReading::new(GIB, 0)), None] {

@@ -1,21 +1,23 @@
 //! The fastest fill that a watched process survives.
 
-use std::time::Instant;
+use std::time::{Duration, Instant};
 use std::{fs, thread};
 
 use headroom::{MemoryReading, WatchOptions};
 
 use crate::MIB;
+use crate::idle::SETTLING;
 use crate::room::{Room, Version, field};
 use crate::workload::{Fill, unlimited_cache};
 
 const LIMIT: u64 = 128 * MIB;
-const RUNS: usize = 3;
+const RUNS: u32 = 5;
 
-/// The kernel enforces the limit, on a slow processor.
+/// The kernel enforces the limit, on a slow processor. Each fill surprises a relaxed watcher.
 pub fn in_guest() {
     Version::V2.mount();
     raise_the_rate(16 << 10, |fill| {
+        let fill = Fill { pause: SETTLING + fill.pause, ..fill };
         let mut process = fill.start(&Room::parent_group("memory.max", LIMIT));
         let filled = process.filled()?;
         process.finish().map(|_| filled.per_second)
@@ -24,7 +26,7 @@ pub fn in_guest() {
 
 /// Nothing enforces the limit: a fill survives if peak resident memory stays under it.
 pub fn on_host() {
-    for (threads, value_bytes) in [(1, 16 << 10), (1, 100), (4, 16 << 10), (4, 100)] {
+    for (threads, value_bytes) in [(1, 16 << 10), (4, 16 << 10), (4, 100)] {
         print!("threads: {threads}, ");
         raise_the_rate(value_bytes, |fill| peak_stays_under(fill, threads));
     }
@@ -61,10 +63,19 @@ fn raise_the_rate(value_bytes: u64, trial: impl Fn(Fill) -> Option<u64>) {
     println!("limit {} MiB, values of {value_bytes} bytes", LIMIT / MIB);
     for bytes_per_second in (0..).map(|power| LIMIT << power) {
         print!("  at {} MiB/s: ", bytes_per_second / MIB);
-        let fill = Fill { watched: true, bytes: 4 * LIMIT, bytes_per_second, value_bytes };
-        let rates: Vec<u64> = (0..RUNS).filter_map(|_| Some(trial(fill)? / MIB)).collect();
+        // The runs start at different points between two polls.
+        let fill = |run| Fill {
+            watched: true,
+            bytes: 4 * LIMIT,
+            bytes_per_second,
+            value_bytes,
+            pause: run * Duration::from_millis(50),
+        };
+        let rates: Vec<u64> = (0..RUNS).filter_map(|run| Some(trial(fill(run))? / MIB)).collect();
         println!("{} of {RUNS} survived, reaching {rates:?} MiB/s", rates.len());
-        if rates.len() < RUNS || rates.iter().all(|rate| rate * MIB < bytes_per_second / 4 * 3) {
+        if rates.len() < RUNS as usize
+            || rates.iter().all(|rate| rate * MIB < bytes_per_second / 4 * 3)
+        {
             return;
         }
     }

@@ -7,11 +7,13 @@ use headroom::{MemoryCache, MemoryProbe, MemoryReading, SystemProbe, WatchOption
 
 use crate::MIB;
 
+/// Long enough for the watcher to find that room is steady.
+pub const SETTLING: Duration = Duration::from_secs(6);
 const SPAN: Duration = Duration::from_secs(10);
 
 pub fn measure() {
     report("this machine", WatchOptions::new());
-    for (total, available) in [(1024, 512), (128, 120), (128, 64)] {
+    for (total, available) in [(1024, 512), (128, 120), (128, 40)] {
         // The real files are read, so a poll costs what it does; only the pace is the container's.
         let system = SystemProbe::new();
         let probe = move || system.read().map(|_| MemoryReading::new(total * MIB, available * MIB));
@@ -21,7 +23,7 @@ pub fn measure() {
 
 fn report(setting: &str, options: WatchOptions) {
     let cache = MemoryCache::<u64, u64>::builder().watch_memory_with(options).build().unwrap();
-    thread::sleep(Duration::from_secs(1));
+    thread::sleep(SETTLING);
     let before = cpu_time();
     thread::sleep(SPAN);
     let share = (cpu_time() - before).div_duration_f64(SPAN);

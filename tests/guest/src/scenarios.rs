@@ -4,6 +4,7 @@ use std::thread;
 use std::time::Duration;
 
 use crate::MIB;
+use crate::idle::SETTLING;
 use crate::room::{Room, Version, shell};
 use crate::workload::{Ending, Fill};
 
@@ -26,13 +27,14 @@ pub fn test(version: Version) {
     }
 }
 
-/// Three times the limit, at a third of the limit per second.
+/// Three times the limit, at a third of the limit per second, on a watcher that has relaxed.
 fn flood(room: &Room, watched: bool) -> Fill {
     Fill {
         watched,
         bytes: 3 * room.limit,
         bytes_per_second: room.limit / 3,
         value_bytes: VALUE_BYTES,
+        pause: SETTLING,
     }
 }
 

@@ -21,6 +21,8 @@ pub struct Fill {
     pub bytes: u64,
     pub bytes_per_second: u64,
     pub value_bytes: u64,
+    /// How long the cache is idle before the first put.
+    pub pause: Duration,
 }
 
 /// What a fill achieved, in bytes.
@@ -43,9 +45,11 @@ pub struct Process {
 
 impl Fill {
     pub fn start(self, room: &Room) -> Process {
-        let Self { watched, bytes, bytes_per_second, value_bytes } = self;
-        let mut command =
-            room.command(&format!("guest fill {watched} {bytes} {bytes_per_second} {value_bytes}"));
+        let Self { watched, bytes, bytes_per_second, value_bytes, pause } = self;
+        let pause = pause.as_millis();
+        let mut command = room.command(&format!(
+            "guest fill {watched} {bytes} {bytes_per_second} {value_bytes} {pause}"
+        ));
         let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
         Process { output: BufReader::new(child.stdout.take().unwrap()).lines(), child }
     }
@@ -56,11 +60,13 @@ impl Fill {
             bytes: args[1].parse().unwrap(),
             bytes_per_second: args[2].parse().unwrap(),
             value_bytes: args[3].parse().unwrap(),
+            pause: Duration::from_millis(args[4].parse().unwrap()),
         }
     }
 
     pub fn run(self) {
         let cache = unlimited_cache(self.watched.then(WatchOptions::new));
+        thread::sleep(self.pause);
         let Filled { per_second, mean_held } = self.pour_into(&cache, 0);
         println!("{per_second}\n{mean_held}");
         io::copy(&mut io::stdin(), &mut io::sink()).unwrap();
