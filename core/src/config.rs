@@ -4,7 +4,7 @@ use std::fmt;
 use std::time::Duration;
 
 use bytesize::ByteSize;
-use serde::de::{Error, Visitor};
+use serde::de::{DeserializeOwned, Error, IntoDeserializer, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use crate::builder::CacheBuilder;
@@ -39,10 +39,11 @@ pub struct CacheConfig {
     /// A number, or a size in bytes such as `"64 MiB"` or `"1.5 GB"`.
     #[serde(deserialize_with = "max_cost")]
     pub max_cost: Option<f64>,
-    /// A policy's name, such as `"highest-cost"` or `"lru"`.
+    /// A policy's name, such as `"highest-cost"` or `"lru"`, in either case.
     #[serde(deserialize_with = "eviction")]
     pub eviction: Option<Eviction>,
-    /// A duration with its unit, such as `"5m"` or `"1h 30m"`.
+    /// A duration with its unit, such as `"5m"` or `"1h 30m"`. Zero does not mean "never":
+    /// for that, leave the field out.
     #[serde(deserialize_with = "time_to_live", serialize_with = "write_duration")]
     pub time_to_live: Option<Duration>,
     /// A duration with its unit.
@@ -105,14 +106,21 @@ macro_rules! fields {
 fields! {
     max_entries: Option<usize> = Deserialize::deserialize;
     max_cost: Option<f64> = read_cost;
-    eviction: Option<Eviction> = Deserialize::deserialize;
+    eviction: Option<Eviction> = read_name;
     time_to_live: Option<Duration> = read_duration;
     time_to_idle: Option<Duration> = read_duration;
-    concurrency: Option<Concurrency> = Deserialize::deserialize;
+    concurrency: Option<Concurrency> = read_name;
     cleanup_delay: Option<Duration> = read_duration;
     clear_on_memory_error: bool = Deserialize::deserialize;
     #[cfg(feature = "sysinfo")]
     watch_memory: bool = Deserialize::deserialize;
+}
+
+fn read_name<'de, D: Deserializer<'de>, T: DeserializeOwned>(
+    input: D,
+) -> Result<Option<T>, D::Error> {
+    let parse = |name: String| T::deserialize(name.trim().to_lowercase().into_deserializer());
+    Option::deserialize(input)?.map(parse).transpose()
 }
 
 fn read_cost<'de, D: Deserializer<'de>>(input: D) -> Result<Option<f64>, D::Error> {
@@ -161,11 +169,62 @@ fn read_duration<'de, D: Deserializer<'de>>(input: D) -> Result<Option<Duration>
     };
     let text = Option::<String>::deserialize(input).map_err(|error| hint(&error))?;
     let parse = |text: String| {
-        humantime::parse_duration(&text).map_err(|error| hint(&format_args!("{text:?}: {error}")))
+        parse_duration(&text).map_err(|error| hint(&format_args!("{text:?}: {error}")))
     };
     text.map(parse).transpose()
 }
 
+/// Refuses two likely slips that `humantime` accepts: it reads "1 30m" as 130 minutes, and "10M"
+/// as ten months.
+fn parse_duration(text: &str) -> Result<Duration, String> {
+    let duration = humantime::parse_duration(text).map_err(|error| error.to_string())?;
+    if text.split(char::is_alphabetic).any(|number| number.trim().contains(char::is_whitespace)) {
+        Err("a number has a space in it, or lacks its unit".into())
+    } else if text.split(|c: char| !c.is_alphabetic()).any(|unit| unit == "M") {
+        Err("M is ambiguous: use m for minutes, or months".into())
+    } else {
+        Ok(duration)
+    }
+}
+
 fn write_duration<S: Serializer>(time: &Option<Duration>, output: S) -> Result<S::Ok, S::Error> {
     time.map(|time| humantime::format_duration(time).to_string()).serialize(output)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn read(field: &str, value: &str) -> Result<CacheConfig, String> {
+        toml::from_str(&format!("{field} = '{value}'")).map_err(|error| error.message().to_owned())
+    }
+
+    #[test]
+    fn names_are_read_in_either_case() {
+        assert_eq!(read("eviction", " LRU ").unwrap().eviction, Some(Eviction::Lru));
+        let concurrency = read("concurrency", "Scalable").unwrap().concurrency;
+        assert_eq!(concurrency, Some(Concurrency::Scalable));
+    }
+
+    #[test]
+    fn a_likely_slip_is_refused_rather_than_guessed_at() {
+        for (field, value, cause) in [
+            ("max_cost", "6 4 MiB", "a size such as"),
+            ("max_cost", "1,024 MiB", "a size such as"),
+            ("time_to_live", "1 30m", "has a space"),
+            ("time_to_idle", "1h 3 0m", "has a space"),
+            ("cleanup_delay", "10M", "m for minutes"),
+        ] {
+            let error = read(field, value).unwrap_err();
+            assert!([field, value, cause].iter().all(|part| error.contains(part)), "{error}");
+        }
+    }
+
+    #[test]
+    fn a_duration_may_have_spaces_around_its_units() {
+        for (value, seconds) in [(" 1 h 30 min ", 5400), ("1.5h", 5400), ("1 month", 2_630_016)] {
+            let time = read("time_to_live", value).unwrap().time_to_live;
+            assert_eq!(time, Some(Duration::from_secs(seconds)));
+        }
+    }
 }
