@@ -61,7 +61,7 @@ fn peak_stays_under(fill: Fill, threads: u64) -> Option<u64> {
 /// `trial` returns the rate reached, or `None` if the fill did not survive.
 fn raise_the_rate(value_bytes: u64, trial: impl Fn(Fill) -> Option<u64>) {
     println!("limit {} MiB, values of {value_bytes} bytes", LIMIT / MIB);
-    for bytes_per_second in (0..).map(|power| LIMIT << power) {
+    for bytes_per_second in (1..).map(|power| LIMIT << power) {
         print!("  at {} MiB/s: ", bytes_per_second / MIB);
         // The runs start at different points between two polls.
         let fill = |run| Fill {
