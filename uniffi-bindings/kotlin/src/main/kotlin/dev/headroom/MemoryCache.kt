@@ -1,0 +1,289 @@
+package dev.headroom
+
+import dev.headroom.internal.Engine
+import dev.headroom.internal.NO_OPTIONS
+import dev.headroom.internal.Write
+import dev.headroom.internal.compute
+import dev.headroom.internal.load
+import dev.headroom.internal.loadSuspending
+import dev.headroom.internal.onPressure
+import dev.headroom.internal.pin
+import dev.headroom.internal.purge
+import dev.headroom.internal.remove
+import dev.headroom.internal.removeIfUnchanged
+import dev.headroom.internal.setMaxCost
+import dev.headroom.internal.setMaxEntries
+import dev.headroom.internal.trimToCost
+import dev.headroom.internal.trimToEntries
+import dev.headroom.internal.write
+
+/**
+ * A thread-safe cache of any objects, within a limit on their count, on their total cost, or both.
+ *
+ * ```
+ * val images = MemoryCache.builder<String, Bitmap>()
+ *     .maxCost(64e6)
+ *     .weigher { _, bitmap -> bitmap.byteCount.toDouble() }
+ *     .watchMemory()
+ *     .build()
+ * val avatar = images.getOrLoad(url) { download(it) }
+ * ```
+ *
+ * Keys and values stay on the JVM heap and are never copied. Weighers, cost factors, listeners, loaders and predicates
+ * run outside any lock, and may call the cache. A key's `hashCode` and `equals` may run under one, and must not.
+ *
+ * Closing is optional: a cache that is forgotten is collected, even if its callbacks refer to it.
+ */
+public class MemoryCache<K : Any, V : Any> internal constructor(private val engine: Engine<K, V>) : AutoCloseable {
+    /** How many entries there are. */
+    public val entryCount: Int get() = engine.live { size }
+
+    /** The true sum of the entries' costs, rounded once. 0 in a cache without a cost limit. */
+    public val costOfEntries: Double get() = engine.live { ledger.native.totalCost() }
+
+    /**
+     * The limit on the count, or `Int.MAX_VALUE` if there is none. Lowering it evicts as a put would.
+     *
+     * @throws IllegalArgumentException if it is set below 1, or below the number of pinned entries.
+     */
+    public var maxEntries: Int
+        get() = engine.locked { ledger.native.maxEntries() }.let { if (it < 0) Int.MAX_VALUE else it.toInt() }
+        set(value) = engine.setMaxEntries(value)
+
+    /**
+     * The limit on the total cost, or infinity if there is none. Lowering it evicts as a put would.
+     *
+     * @throws IllegalArgumentException if it is set to a cost that is not finite and positive or is less than that of
+     *   the pinned entries, or if the cache was built without `maxCost`.
+     */
+    public var maximumCost: Double
+        get() = engine.locked { ledger.native.maxCost() }.let { if (it < 0) Double.POSITIVE_INFINITY else it }
+        set(value) = engine.setMaxCost(value)
+
+    /** Returns the key's value, and makes the entry the most recently used. O(1). */
+    public operator fun get(key: K): V? = engine.read(key)?.value
+
+    /** Like [get], with the stored key, the cost and the pin. It takes the lock in either [Concurrency]. */
+    public fun getEntry(key: K): CacheEntry<K, V>? = engine.locked {
+        read(key)?.run { CacheEntry(this.key ?: key, value, ledger.native.cost(slot), ledger.native.isPinned(slot)) }
+    }
+
+    /** Like [get], but is no use of the entry, and counts as neither hit nor miss. */
+    public fun peek(key: K): V? = engine.peek(key)?.value
+
+    /** Whether the key is present. This is no use of the entry. */
+    public fun containsKey(key: K): Boolean = engine.peek(key) != null
+
+    /** The same as [containsKey], for `key in cache`. */
+    @JvmSynthetic
+    public operator fun contains(key: K): Boolean = containsKey(key)
+
+    /** A copy of the keys, the least recently used first. O(n), under the lock. */
+    public fun keys(): List<K> = engine.live { entries().mapNotNull { it.key } }
+
+    /** A copy of the entries, the least recently used first. O(n). */
+    public fun snapshot(): Map<K, V> {
+        val entries = engine.live { entries() }
+        return buildMap(entries.size) { for (entry in entries) entry.key?.let { put(it, entry.value) } }
+    }
+
+    /** The counters since the cache was built. */
+    public fun stats(): CacheStats = CacheStats(engine.counters())
+
+    /**
+     * Stores an entry as the most recently used, and returns the key's previous value. Evicts other entries as the
+     * limits require. Its cost is the weigher's, or else 1.
+     *
+     * An entry that can never fit evicts nobody and throws nothing. The key's old value is removed, so that it is not
+     * served stale, and the listener gets the new one as [RemovalCause.REJECTED].
+     *
+     * @throws IllegalArgumentException if the cost is negative, NaN or infinite, or if there is none and the cost limit
+     *   is the only limit. Nothing has changed.
+     */
+    public fun put(key: K, value: V): V? = put(key, value, NO_OPTIONS)
+
+    /** Like [put], with this cost in place of the weigher's. The cache must have a cost limit. */
+    public fun put(key: K, value: V, cost: Double): V? = put(key, value, NO_OPTIONS.cost(cost))
+
+    /** Like [put], with a cost, a time to live or a pin for this entry. */
+    public fun put(key: K, value: V, options: EntryOptions): V? = engine.write(Write(key, value, options)).old?.value
+
+    /** The same as [put], for `cache[key] = value`. */
+    @JvmSynthetic
+    public operator fun set(key: K, value: V) {
+        put(key, value)
+    }
+
+    /** Puts each entry in turn, and stops at the first that throws. Other threads may see some before the rest. */
+    public fun putAll(entries: Map<out K, V>) {
+        for ((key, value) in entries) put(key, value)
+    }
+
+    /** Puts the entry if the key is absent. Otherwise uses the present entry and returns its value. */
+    @JvmOverloads
+    public fun putIfAbsent(key: K, value: V, options: EntryOptions = NO_OPTIONS): V? =
+        engine.write(Write(key, value, options, usesOld = true) { it == null }).old?.value
+
+    /** Puts the entry if the key is present, and returns the previous value. */
+    public fun replace(key: K, value: V): V? = engine.write(Write(key, value, NO_OPTIONS) { it != null }).old?.value
+
+    /** Puts the entry if the key's value equals [expected], and says whether it did. A present entry is used. */
+    public fun replace(key: K, expected: V, value: V): Boolean {
+        while (true) {
+            val seen = engine.locked { find(key, isUse = true) }
+            if (seen?.value != expected) return false
+            if (!engine.write(Write(key, value, NO_OPTIONS) { it === seen }).isDeclined) return true
+        }
+    }
+
+    /**
+     * Updates the key's entry atomically, and returns the value that it then has. A present entry is used.
+     *
+     * [update] gets the value, or null. It returns null to remove the entry, the very object that it got to keep the
+     * entry as it is, or another to put that with [options]. If the entry changes meanwhile, its answer is dropped
+     * without being reported and it runs again, so it must not itself write to this key.
+     */
+    @JvmOverloads
+    public fun compute(key: K, options: EntryOptions = NO_OPTIONS, update: (V?) -> V?): V? =
+        engine.compute(key, options, update)
+
+    /**
+     * Returns the key's value, after loading and storing it if it is absent.
+     *
+     * Callers that miss the same key share one load, and other keys are not held up. What [loader] throws goes to its
+     * own caller and is not cached: a waiter loads next.
+     *
+     * - A put during the load wins. The callers get that value, and the loaded one is reported as replaced.
+     * - After a remove or a clear during the load, or if the loaded value can never fit, the callers get it, but it is
+     *   neither stored nor reported.
+     *
+     * A loader may load other keys. Two threads whose loaders need each other's keys deadlock.
+     *
+     * @throws IllegalStateException if a loader asks for the key that it is loading.
+     * @throws IllegalArgumentException if the loaded value's cost is invalid or missing.
+     * @throws java.util.concurrent.CancellationException if the thread is interrupted while it waits for another's
+     *   load. It stays interrupted.
+     */
+    public fun getOrLoad(key: K, loader: (K) -> V): V = get(key) ?: engine.load(key) { Loaded(loader(key), NO_OPTIONS) }
+
+    /** Like [getOrLoad], with a loader that also gives the entry's options. */
+    public fun getOrLoadWithOptions(key: K, loader: (K) -> Loaded<V>): V = get(key) ?: engine.load(key) { loader(key) }
+
+    /**
+     * Like [getOrLoad], with which it shares loads, but suspends instead of blocking. The loader runs in the caller's
+     * coroutine context. If that caller is cancelled a waiter takes over; cancelling a waiter affects nobody else.
+     */
+    @JvmSynthetic
+    public suspend fun getOrLoadSuspending(key: K, loader: suspend (K) -> V): V =
+        get(key) ?: engine.loadSuspending(key) { Loaded(loader(key), NO_OPTIONS) }
+
+    /** Like [getOrLoadSuspending], with a loader that also gives the entry's options. */
+    @JvmSynthetic
+    public suspend fun getOrLoadSuspendingWithOptions(key: K, loader: suspend (K) -> Loaded<V>): V =
+        get(key) ?: engine.loadSuspending(key) { loader(key) }
+
+    /** Removes the key's entry, pinned or not, and returns its value. A load of it in progress will not be stored. */
+    public fun remove(key: K): V? = engine.remove(key)?.value
+
+    /** Removes the key's entry if its value equals [expected], and says whether it did. */
+    public fun remove(key: K, expected: V): Boolean {
+        while (true) {
+            val seen = engine.peek(key)
+            if (seen?.value != expected) return false
+            if (engine.removeIfUnchanged(key, seen)) return true
+        }
+    }
+
+    /**
+     * Removes the entries for which [keep] is false. This is no use of the others. An entry that is written while
+     * [keep] looks at it stays.
+     */
+    public fun retainAll(keep: (K, V) -> Boolean) {
+        for (key in keys()) {
+            val seen = engine.peek(key) ?: continue
+            if (!keep(key, seen.value)) engine.removeIfUnchanged(key, seen)
+        }
+    }
+
+    /** Removes every entry, pinned or not, and frees the tables. Loads in progress will not be stored. */
+    public fun removeAll() {
+        engine.live { clear(RemovalCause.EXPLICIT) }
+    }
+
+    /**
+     * Shields the key's entry from eviction and from a memory warning, and says whether the key is present. It can
+     * still be removed, expire, or go in a low-memory clear.
+     *
+     * A pin is a flag, not a count. It survives a rewrite, and setting it is no use of the entry.
+     */
+    public fun pin(key: K): Boolean = engine.pin(key)
+
+    /** Makes the key's entry evictable again, in the place its last use gives it, and says whether it is present. */
+    public fun unpin(key: K): Boolean = engine.locked { find(key)?.also { ledger.synced().unpin(it.slot) } != null }
+
+    /**
+     * Evicts until at most [entries] are left, or only pinned ones. The limit stays as it is.
+     *
+     * @throws IllegalArgumentException if [entries] is negative.
+     */
+    public fun trimToEntries(entries: Int) {
+        engine.trimToEntries(entries)
+    }
+
+    /**
+     * Evicts until the total cost is at most [cost], or only pinned entries are left, through the cost factor if there
+     * is one. Trimming to 0 also takes the entries that cost nothing. The limit stays as it is.
+     *
+     * @throws IllegalArgumentException if [cost] is negative or NaN, or if the cache was built without `maxCost`.
+     */
+    public fun trimToCost(cost: Double) {
+        engine.trimToCost(cost)
+    }
+
+    /**
+     * Removes now what would otherwise go in the course of use or in the background: expired entries, those whose weak
+     * key has been collected, and what puts have overshot under a cleanup delay.
+     */
+    public fun purge() {
+        engine.purge()
+    }
+
+    /**
+     * Removes every entry, pinned ones too, and frees the tables, without needing memory to do so. Does nothing unless
+     * the cache was built with `clearOnMemoryError` or `watchMemory`.
+     */
+    public fun onLowMemory() {
+        engine.onPressure(Pressure.CRITICAL)
+    }
+
+    /**
+     * Gives back as much as [pressure] calls for. The limits stay as they are. Does nothing unless the cache was built
+     * with `clearOnMemoryError` or `watchMemory`.
+     */
+    public fun onMemoryPressure(pressure: Pressure) {
+        engine.onPressure(pressure)
+    }
+
+    /** Like [onMemoryPressure], for a level of Android's `onTrimMemory`. See [Pressure.ofTrimLevel]. */
+    public fun onTrimMemory(level: Int) {
+        engine.onPressure(Pressure.ofTrimLevel(level))
+    }
+
+    /**
+     * Drops the entries without telling the listener, and frees the native memory now rather than after a garbage
+     * collection. From then on, closing and memory pressure do nothing, and other calls throw [IllegalStateException].
+     */
+    override fun close() {
+        engine.close()
+    }
+
+    /** The way to a cache. */
+    public companion object {
+        /** The entry limit of a cache that was given neither limit. */
+        public const val DEFAULT_MAX_ENTRIES: Int = 1024
+
+        /** A builder with every option at its default. */
+        @JvmStatic
+        public fun <K : Any, V : Any> builder(): MemoryCacheBuilder<K, V> = MemoryCacheBuilder()
+    }
+}

@@ -1,0 +1,112 @@
+package dev.headroom
+
+import dev.headroom.internal.Engine
+import dev.headroom.internal.Settings
+import java.util.concurrent.TimeUnit
+import kotlin.time.Duration
+
+/**
+ * The options of a cache, from [MemoryCache.builder]. They are checked by [build]. An option that is set twice keeps
+ * the later value. Not thread-safe.
+ */
+@JvmSuppressWildcards
+public class MemoryCacheBuilder<K : Any, V : Any> internal constructor() {
+    private var settings: Settings<K, V> = Settings()
+
+    /**
+     * The most entries the cache holds. Beyond it the least recently used goes.
+     *
+     * It must be at least 1, and nothing is allocated for it up front. Without it the count is unlimited if there is a
+     * [maxCost], and [MemoryCache.DEFAULT_MAX_ENTRIES] if not.
+     */
+    public fun maxEntries(maxEntries: Int): MemoryCacheBuilder<K, V> = set { copy(maxEntries = maxEntries) }
+
+    /**
+     * The highest total cost the cache holds, in a unit of your choice. Beyond it the costliest entry goes, unless
+     * [eviction] or [addCostFactor] says otherwise.
+     *
+     * It must be finite and positive. Without it the cache keeps no costs.
+     */
+    public fun maxCost(maxCost: Double): MemoryCacheBuilder<K, V> = set { copy(maxCost = maxCost) }
+
+    /** Gives each entry its cost, unless the put states one. Needs [maxCost]. */
+    public fun weigher(weigher: Weigher<K, V>): MemoryCacheBuilder<K, V> = set { copy(weigher = weigher) }
+
+    /** Chooses what to evict over [maxCost], which it needs, in place of the built-in rule. A cache has one. */
+    public fun addCostFactor(costFactor: CacheCostFactor<K>): MemoryCacheBuilder<K, V> =
+        set { copy(costFactor = costFactor) }
+
+    /** Which entry goes when one must. The default is [Eviction.HIGHEST_COST]. */
+    public fun eviction(eviction: Eviction): MemoryCacheBuilder<K, V> = set { copy(eviction = eviction) }
+
+    /** Tells [listener] of each value that leaves. */
+    public fun onRemoval(listener: RemovalListener<K, V>): MemoryCacheBuilder<K, V> = set { copy(listener = listener) }
+
+    /** How long an entry lives after it was last written. The default is for ever. */
+    public fun timeToLive(duration: Duration): MemoryCacheBuilder<K, V> =
+        timeToLive(duration.inWholeNanoseconds, TimeUnit.NANOSECONDS)
+
+    /** The same, for Java. */
+    public fun timeToLive(duration: Long, unit: TimeUnit): MemoryCacheBuilder<K, V> =
+        set { copy(timeToLive = unit.toNanos(duration)) }
+
+    /**
+     * How long an entry lives after it was last used. The default is for ever.
+     *
+     * Every read of such a cache takes the lock and makes a native call.
+     */
+    public fun timeToIdle(duration: Duration): MemoryCacheBuilder<K, V> =
+        timeToIdle(duration.inWholeNanoseconds, TimeUnit.NANOSECONDS)
+
+    /** The same, for Java. */
+    public fun timeToIdle(duration: Long, unit: TimeUnit): MemoryCacheBuilder<K, V> =
+        set { copy(timeToIdle = unit.toNanos(duration)) }
+
+    /** Where expiry and the load time get the time. [FakeClock] is for tests. */
+    public fun clock(clock: CacheClock): MemoryCacheBuilder<K, V> = set { copy(clock = clock) }
+
+    /**
+     * Makes the cache give way when memory is short: on its own `onLowMemory`, `onMemoryPressure` and `onTrimMemory`,
+     * on those of [Headroom], and on an [OutOfMemoryError] inside the cache or its loader. Off by default.
+     */
+    public fun clearOnMemoryError(): MemoryCacheBuilder<K, V> = set { copy(clearOnMemoryError = true) }
+
+    /**
+     * Makes the cache notice pressure by itself, from the memory left to the device or container and from the heap left
+     * after each garbage collection. Implies [clearOnMemoryError]. Off by default.
+     */
+    public fun watchMemory(): MemoryCacheBuilder<K, V> = set { copy(clearOnMemoryError = true, watchMemory = true) }
+
+    /**
+     * Lets an entry go once nothing outside the cache refers to its key. Keys are still compared by `equals`, and a
+     * rewrite adopts the new key object. A value that refers to its own key keeps it alive. Off by default.
+     */
+    public fun weakKeys(): MemoryCacheBuilder<K, V> = set { copy(weakKeys = true) }
+
+    /** How reads and writes share the cache. The default is [Concurrency.EXACT]. */
+    public fun concurrency(concurrency: Concurrency): MemoryCacheBuilder<K, V> = set { copy(concurrency = concurrency) }
+
+    /**
+     * Lets a put leave eviction, and telling the listener of it, to a background thread, which trims within about
+     * [delay]. Off by default.
+     *
+     * Meanwhile the cache may exceed each limit by a quarter, and the count limit by at least 16 entries. Past that a
+     * put evicts for itself.
+     */
+    public fun cleanupDelay(delay: Duration): MemoryCacheBuilder<K, V> =
+        cleanupDelay(delay.inWholeNanoseconds, TimeUnit.NANOSECONDS)
+
+    /** The same, for Java. */
+    public fun cleanupDelay(delay: Long, unit: TimeUnit): MemoryCacheBuilder<K, V> =
+        set { copy(cleanupDelay = unit.toNanos(delay)) }
+
+    /**
+     * Builds a cache. The builder can be used again.
+     *
+     * @throws IllegalArgumentException if an option is out of range, or needs another that is missing. It is named.
+     */
+    public fun build(): MemoryCache<K, V> = MemoryCache(Engine(settings))
+
+    private inline fun set(change: Settings<K, V>.() -> Settings<K, V>): MemoryCacheBuilder<K, V> =
+        apply { settings = settings.change() }
+}

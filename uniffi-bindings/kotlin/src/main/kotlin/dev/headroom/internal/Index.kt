@@ -1,0 +1,65 @@
+package dev.headroom.internal
+
+import java.lang.ref.ReferenceQueue
+import java.lang.ref.WeakReference
+import java.util.concurrent.ConcurrentHashMap
+
+/** Finds the entry of a key. Anyone may [find]; all else needs the cache's lock. */
+internal class Index<K : Any, V : Any>(weakKeys: Boolean) {
+    private val collected: ReferenceQueue<Any>? = if (weakKeys) ReferenceQueue() else null
+
+    /** Dropped rather than cleared, which frees its table and is one step to a reader. */
+    @Volatile
+    private var map: ConcurrentHashMap<Any, Entry<K, V>>? = null
+
+    fun find(key: K): Entry<K, V>? = map?.get(if (collected == null) key else WeakKey.Probe(key))
+
+    /** The handle for a new entry of [key]. A weak key keeps its handle across rewrites, and so its place here. */
+    fun handleFor(key: K, old: Entry<K, V>?): Any = if (collected == null) key else old?.handle ?: WeakKey(key.hashCode())
+
+    fun put(key: K, entry: Entry<K, V>) {
+        if (collected != null) (entry.handle as WeakKey).adopt(key, collected)
+        val map = map ?: ConcurrentHashMap<Any, Entry<K, V>>().also { map = it }
+        map[entry.handle] = entry
+    }
+
+    fun remove(entry: Entry<K, V>) {
+        map?.remove(entry.handle)
+    }
+
+    fun clear() {
+        map = null
+    }
+
+    /** An entry whose weak key the collector has taken, if there is one. */
+    fun nextCollected(): Entry<K, V>? {
+        while (true) {
+            val reference = collected?.poll() as WeakKey.Reference? ?: return null
+            return map?.get(reference.owner)?.takeIf { it.isCollected } ?: continue
+        }
+    }
+}
+
+/** Stands for a key in the index without keeping it alive. It equals only itself; a [Probe] finds it by its key. */
+internal class WeakKey(private val hash: Int) {
+    @Volatile
+    private var reference: Reference? = null
+
+    val key: Any? get() = reference?.get()
+
+    fun adopt(key: Any, queue: ReferenceQueue<Any>) {
+        if (this.key !== key) reference = Reference(key, queue, this)
+    }
+
+    override fun hashCode(): Int = hash
+
+    override fun equals(other: Any?): Boolean = this === other
+
+    class Reference(key: Any, queue: ReferenceQueue<Any>, val owner: WeakKey) : WeakReference<Any>(key, queue)
+
+    class Probe(private val key: Any) {
+        override fun hashCode(): Int = key.hashCode()
+
+        override fun equals(other: Any?): Boolean = other is WeakKey && key == other.key
+    }
+}

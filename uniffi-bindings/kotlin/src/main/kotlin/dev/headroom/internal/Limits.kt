@@ -1,0 +1,75 @@
+package dev.headroom.internal
+
+import dev.headroom.internal.ffi.Ledger
+
+/** How many entries the background thread removes before it lets others have the lock. */
+private const val BATCH: Int = 256
+
+internal fun Engine<*, *>.setMaxEntries(maxEntries: Int) {
+    live { release(checked { ledger.synced().setMaxEntries(maxEntries.toLong()) }) }
+}
+
+internal fun Engine<*, *>.trimToEntries(entries: Int) {
+    require(entries >= 0) { "the count to trim to must be 0 or more, but is $entries" }
+    live { release(ledger.synced().trimToEntries(entries.toLong())) }
+}
+
+internal fun Engine<*, *>.setMaxCost(maxCost: Double) {
+    trim({ excessOver(maxCost, asLimit = true) }, { setMaxCost(maxCost) })
+}
+
+internal fun Engine<*, *>.trimToCost(cost: Double) {
+    trim({ excessOver(cost, asLimit = false) }, { trimToCost(cost) })
+}
+
+/** Evicts what puts have overshot under a cleanup delay. */
+internal fun Engine<*, *>.trimToLimits() {
+    // The count bounds the work, or other threads' puts could keep this going for ever.
+    repeat(locked { size } / BATCH + 1) {
+        if (trim({ excessOver(maxCost(), asLimit = false) }, { trimToLimits() }, BATCH)) return
+    }
+}
+
+internal fun Engine<*, *>.removeExpired() {
+    do {
+        val isDone = locked { expire(BATCH) }
+    } while (!isDone)
+}
+
+internal fun Engine<*, *>.purge() {
+    removeExpired()
+    if (settings.weakKeys) locked { collectAll() }
+    if (settings.cleanupDelay != null) trimToLimits()
+}
+
+/** An overshoot is trimmed first, so that what is pinned always fits in the limits. */
+internal fun <K : Any> Engine<K, *>.pin(key: K): Boolean {
+    val overshoots = settings.cleanupDelay != null
+    if (overshoots) trimToLimits()
+    return locked {
+        if (overshoots) release(ledger.synced().trimToLimits())
+        find(key)?.also { ledger.synced().pin(it.slot) } != null
+    }
+}
+
+/**
+ * Asks the cost factor while there is an [excess], then lets the built-in rule [finish]. Says whether [limit] victims
+ * were enough.
+ */
+private fun <K : Any, V : Any> Engine<K, V>.trim(
+    excess: Ledger.() -> Double,
+    finish: Ledger.() -> Int,
+    limit: Int = Int.MAX_VALUE,
+): Boolean {
+    var isComplete = false
+    consulting(spared = null) { consultation ->
+        do {
+            live(consultation?.departures) {
+                val isFactorsTurn =
+                    consultation != null && checked { ledger.native.excess() } > 0 && consultation.beginRound(this, null)
+                if (!isFactorsTurn) isComplete = release(checked { ledger.synced().finish() }, limit)
+            }
+        } while (consultation?.askIfDue() == true)
+    }
+    return isComplete
+}

@@ -1,0 +1,32 @@
+package dev.headroom.internal
+
+import dev.headroom.EntryOptions
+import dev.headroom.RemovalCause
+
+internal fun <K : Any, V : Any> Engine<K, V>.remove(key: K): Entry<K, V>? = locked {
+    flights.disturb(key, Fate.INVALIDATED)
+    find(key)?.also { remove(it, RemovalCause.EXPLICIT) }
+}
+
+/** Removes the key if its entry, or its absence, is still what was [seen], and says whether it was. */
+internal fun <K : Any, V : Any> Engine<K, V>.removeIfUnchanged(key: K, seen: Entry<K, V>?): Boolean = locked {
+    if (find(key) !== seen) return false
+    flights.disturb(key, Fate.INVALIDATED)
+    if (seen != null) remove(seen, RemovalCause.EXPLICIT)
+    true
+}
+
+internal fun <K : Any, V : Any> Engine<K, V>.compute(key: K, options: EntryOptions, update: (V?) -> V?): V? {
+    while (true) {
+        val seen = locked { find(key, isUse = true) }
+        val value = guardingMemory { update(seen?.value) }
+        if (value == null) {
+            if (removeIfUnchanged(key, seen)) return null
+        } else if (value === seen?.value) {
+            if (peek(key) === seen) return value
+        } else {
+            val write = write(Write(key, value, options) { it === seen })
+            if (!write.isDeclined) return value.takeIf { write.isStored }
+        }
+    }
+}
