@@ -82,6 +82,19 @@ fn the_eviction_choice_picks_the_victim() {
 }
 
 #[test]
+fn adaptive_eviction_keeps_a_favourite_through_a_scan() {
+    let cache = builder().max_entries(100).eviction(ByteCacheEviction::Adaptive).build().unwrap();
+    fill(&cache, &[("favourite", 9)]);
+    for key in 0..300 {
+        if key < 50 {
+            cache.get("favourite");
+        }
+        cache.put(key.to_string(), Vec::new());
+    }
+    assert!(cache.contains_key("favourite"));
+}
+
+#[test]
 fn an_oversize_put_is_no_error_and_drops_the_stale_value() {
     let (cache, heard) = listened(builder().max_cost(10.0));
     fill(&cache, &[("a", 2), ("b", 2), ("a", 11)]);

@@ -11,6 +11,9 @@ pub enum ByteCacheEviction {
     HighestCost,
     /// The least recently used, over either limit.
     Lru,
+    /// The entry least likely to be used soon, for its cost, as learnt from how the keys have been
+    /// used. Scans do not flush the cache. Which entry goes is not specified.
+    Adaptive,
 }
 
 impl From<ByteCacheEviction> for Eviction {
@@ -18,6 +21,7 @@ impl From<ByteCacheEviction> for Eviction {
         match eviction {
             ByteCacheEviction::HighestCost => Self::HighestCost,
             ByteCacheEviction::Lru => Self::Lru,
+            ByteCacheEviction::Adaptive => Self::Adaptive,
         }
     }
 }
