@@ -35,7 +35,9 @@ internal class Consultation<K : Any, V : Any>(
         // Copied here because a list from Java may be null, hold nulls or fail when read.
         val chosen = engine.contained { factor.onExceedMaxCost(existingKeys).toList<K?>().filterNotNull() }.orEmpty()
         engine.lockedBare { consulting.remove(Thread.currentThread()) }
-        val freed = engine.locked(departures) { chosen.count { key -> key != spared && find(key)?.let(::evict) == true } }
+        val freed = engine.locked(departures) {
+            chosen.count { key -> key != spared && find(key)?.let(::evict) == true }
+        }
         if (freed == 0) roundsLeft = 0
         return true
     }

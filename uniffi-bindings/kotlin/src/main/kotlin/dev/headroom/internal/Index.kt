@@ -15,7 +15,13 @@ internal class Index<K : Any, V : Any>(weakKeys: Boolean) {
     fun find(key: K): Entry<K, V>? = map?.get(if (collected == null) key else WeakKey.Probe(key))
 
     /** The handle for a new entry of [key]. A weak key keeps its handle across rewrites, and so its place here. */
-    fun handleFor(key: K, old: Entry<K, V>?): Any = if (collected == null) key else old?.handle ?: WeakKey(key.hashCode())
+    fun handleFor(key: K, old: Entry<K, V>?): Any = if (collected ==
+        null
+    ) {
+        key
+    } else {
+        old?.handle ?: WeakKey(key.hashCode())
+    }
 
     fun put(key: K, entry: Entry<K, V>) {
         if (collected != null) (entry.handle as WeakKey).adopt(key, collected)

@@ -66,7 +66,8 @@ private fun <K : Any, V : Any> Engine<K, V>.trim(
         do {
             live(consultation?.departures) {
                 val isFactorsTurn =
-                    consultation != null && checked { ledger.native.excess() } > 0 && consultation.beginRound(this, null)
+                    consultation != null && checked { ledger.native.excess() } > 0 &&
+                        consultation.beginRound(this, null)
                 if (!isFactorsTurn) isComplete = release(checked { ledger.synced().finish() }, limit)
             }
         } while (consultation?.askIfDue() == true)

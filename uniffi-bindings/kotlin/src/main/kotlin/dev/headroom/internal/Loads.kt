@@ -14,12 +14,13 @@ private val currentFlight: ThreadLocal<Flight<*>?> = ThreadLocal()
 internal fun <K : Any, V : Any> Engine<K, V>.load(key: K, loader: () -> Loaded<V>): V =
     takeTurns(key, wait = { it.waitBlocking() }, run = { it.enclose(loader) })
 
-internal suspend fun <K : Any, V : Any> Engine<K, V>.loadSuspending(key: K, loader: suspend () -> Loaded<V>): V = takeTurns(
-    key,
-    // Through a copy, because a waiter that is cancelled cancels the future that it awaits.
-    wait = { flight -> flight.landing.thenApply { it }.await() },
-    run = { withContext(currentFlight.asContextElement(it)) { loader() } },
-)
+internal suspend fun <K : Any, V : Any> Engine<K, V>.loadSuspending(key: K, loader: suspend () -> Loaded<V>): V =
+    takeTurns(
+        key,
+        // Through a copy, because a waiter that is cancelled cancels the future that it awaits.
+        wait = { flight -> flight.landing.thenApply { it }.await() },
+        run = { withContext(currentFlight.asContextElement(it)) { loader() } },
+    )
 
 private inline fun <K : Any, V : Any> Engine<K, V>.takeTurns(
     key: K,
@@ -43,7 +44,12 @@ private inline fun <K : Any, V : Any> Engine<K, V>.takeTurns(
 }
 
 /** However this ends, the waiters are woken: with the value, or so that one of them takes over. */
-private inline fun <K : Any, V : Any> Engine<K, V>.lead(key: K, flight: Flight<V>, started: Long, load: () -> Loaded<V>): V {
+private inline fun <K : Any, V : Any> Engine<K, V>.lead(
+    key: K,
+    flight: Flight<V>,
+    started: Long,
+    load: () -> Loaded<V>,
+): V {
     var value: V? = null
     var ended = NEVER
     try {

@@ -43,7 +43,15 @@ internal class Store<K : Any, V : Any>(settings: Settings<K, V>, private val ind
     }
 
     /** Finds and uses the key's entry, and counts a hit or a miss. */
-    fun read(key: K): Entry<K, V>? = find(key, isUse = true).also { if (it == null) counters.misses++ else counters.hits++ }
+    fun read(key: K): Entry<K, V>? = find(key, isUse = true).also {
+        if (it ==
+            null
+        ) {
+            counters.misses++
+        } else {
+            counters.hits++
+        }
+    }
 
     /** Every entry, the least recently used first. */
     fun entries(): List<Entry<K, V>> = ledger.synced().slots().mapNotNull { bySlot[it] }
@@ -58,7 +66,8 @@ internal class Store<K : Any, V : Any>(settings: Settings<K, V>, private val ind
         val entry = Entry<K, V>(index.handleFor(write.key, old), write.value)
         if (size == bySlot.size) bySlot = bySlot.copyOf(maxOf(8, size + size / 2))
         val ownTime = write.options.ownTimeToLive
-        val result = with(write) { ledger.put(old?.slot ?: NONE, key.hashCode(), hasCost, cost, options.pins, ownTime, now) }
+        val result =
+            with(write) { ledger.put(old?.slot ?: NONE, key.hashCode(), hasCost, cost, options.pins, ownTime, now) }
         if (!result.isStored) return result
 
         release(result.firstVictim)
@@ -92,11 +101,14 @@ internal class Store<K : Any, V : Any>(settings: Settings<K, V>, private val ind
     }
 
     /** Removes a cost factor's choice unless it is pinned, and says whether it did. */
-    fun evict(entry: Entry<K, V>): Boolean = ledger.synced().evict(entry.slot).also { if (it) forget(entry, RemovalCause.COST) }
+    fun evict(entry: Entry<K, V>): Boolean =
+        ledger.synced().evict(entry.slot).also { if (it) forget(entry, RemovalCause.COST) }
 
     /** Follows the ledger, which has let go of [firstVictim] and perhaps more. Says whether [limit] sufficed. */
     fun release(firstVictim: Int, limit: Int = Int.MAX_VALUE): Boolean =
-        ledger.forEachVictim(firstVictim, limit) { slot, cause -> bySlot[slot]?.let { forget(it, VICTIM_CAUSES[cause]) } }
+        ledger.forEachVictim(firstVictim, limit) { slot, cause ->
+            bySlot[slot]?.let { forget(it, VICTIM_CAUSES[cause]) }
+        }
 
     /** Removes the expired entries, up to [limit], and says whether that was all. */
     fun expire(limit: Int = Int.MAX_VALUE): Boolean {

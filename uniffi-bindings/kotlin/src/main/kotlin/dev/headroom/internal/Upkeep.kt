@@ -35,7 +35,9 @@ internal class Upkeep(engine: Engine<*, *>) {
 
     /** Fails if there is no thread to be had. Callers do the work meanwhile, and the next put asks again. */
     private fun schedule(delay: Long, task: (Engine<*, *>) -> Unit): Boolean = try {
-        executor.schedule({ engine.get()?.run { if (!isClosed) contained { task(this) } } }, delay, TimeUnit.NANOSECONDS)
+        executor.schedule({
+            engine.get()?.run { if (!isClosed) contained { task(this) } }
+        }, delay, TimeUnit.NANOSECONDS)
         true
     } catch (_: OutOfMemoryError) {
         false
