@@ -1,0 +1,12 @@
+/** An in-memory cache that gives memory back before the system takes it. */
+module dev.headroom {
+    requires transitive kotlin.stdlib;
+    requires kotlinx.coroutines.core;
+    requires com.sun.jna;
+
+    exports dev.headroom;
+    exports dev.headroom.bytes;
+
+    opens dev.headroom.bytes to com.sun.jna;
+    opens dev.headroom.internal.ffi to com.sun.jna;
+}

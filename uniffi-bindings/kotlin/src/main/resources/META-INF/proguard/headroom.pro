@@ -1,0 +1,13 @@
+# Headroom's consumer rules. R8 finds them in the jar and in the AAR; give them to ProGuard with -include.
+
+# JNA's native code looks up its own classes by name, and JNA ships no rules.
+-keep class com.sun.jna.** { *; }
+-dontwarn com.sun.jna.**
+
+# JNA binds the generated code by reflection: its native methods, its callbacks, and its structures' annotated fields.
+-keep class dev.headroom.bytes.** { *; }
+-keep class dev.headroom.internal.ffi.** { *; }
+-keepattributes RuntimeVisibleAnnotations
+
+# Off Android the framework is missing, and this class is never loaded.
+-dontwarn dev.headroom.HeadroomAndroid*
