@@ -21,5 +21,6 @@ need_maven() {
 
 # Maven's own JVM lives for seconds, too briefly for the optimising compiler to pay.
 maven() {
-    MAVEN_OPTS="-XX:TieredStopAtLevel=1 -XX:+UseSerialGC ${MAVEN_OPTS:-}" mvn --batch-mode --no-transfer-progress "$@"
+    MAVEN_OPTS="-XX:TieredStopAtLevel=1 -XX:+UseSerialGC -Djansi.noreset=true ${MAVEN_OPTS:-}" \
+        mvn --batch-mode --no-transfer-progress "$@"
 }

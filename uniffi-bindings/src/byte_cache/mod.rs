@@ -10,6 +10,8 @@ mod callbacks;
 mod error;
 mod kinds;
 mod stats;
+#[cfg(test)]
+mod tests;
 
 pub use builder::ByteCacheBuilder;
 pub use cache::ByteCache;

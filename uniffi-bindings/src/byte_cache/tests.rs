@@ -2,8 +2,8 @@
 
 use std::sync::{Arc, mpsc};
 
-use headroom_ffi::ByteCacheRemovalCause as Cause;
-use headroom_ffi::{
+use super::ByteCacheRemovalCause as Cause;
+use super::{
     ByteCache, ByteCacheBuilder, ByteCacheCandidate, ByteCacheError, ByteCacheEviction,
     ByteCacheListener, ByteCachePressure, ByteCacheRemoval, CallbackError, CostFactor,
 };
