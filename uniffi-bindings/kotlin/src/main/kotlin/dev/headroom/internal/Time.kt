@@ -43,7 +43,8 @@ internal class SleepAwareClock(
         /** Well above the wall clock's millisecond. */
         private const val TOLERANCE: Long = 20_000_000
 
+        // Lambdas, as ProGuard's optimiser breaks a function reference that is passed as a `fun interface`.
         val SYSTEM: CacheClock =
-            SleepAwareClock(System::nanoTime, { System.currentTimeMillis() * 1_000_000 }, ::systemNanos)
+            SleepAwareClock({ System.nanoTime() }, { System.currentTimeMillis() * 1_000_000 }, { systemNanos() })
     }
 }
