@@ -1,7 +1,10 @@
 # shellcheck shell=bash
-# Finds or installs Swift. Source it after lib.sh; it defines functions and runs nothing.
+# Finds or installs Swift. Source it after lib.sh; it defines names and runs nothing.
 
 SWIFT_TREE=${XDG_CACHE_HOME:-$HOME/.cache}/headroom/swift
+# For every build of our own code. A build with other flags would start afresh.
+# shellcheck disable=SC2034
+SWIFT_FLAGS=(-Xswiftc -warnings-as-errors)
 
 # Uses the Swift on PATH if there is one. Otherwise unpacks Debian 13's, which is the first release to have it,
 # into a tree of its own (2.5 GB) that leaves the system's libraries alone.
@@ -36,8 +39,18 @@ with_swift() {
     local path mounts=()
     for path in usr etc bin sbin lib lib64; do mounts+=(--ro-bind-try "$SWIFT_TREE/$path" "/$path"); done
     for path in /tmp "${TMPDIR:-}" "$ROOT" "${CARGO_TARGET_DIR:-}" "${HEADROOM_TRACES:-}"; do
-        if [[ -d $path ]]; then mounts+=(--bind "$path" "$path"); fi
+        if [[ -d $path ]]; then mounts+=(--bind "$path" "$(realpath "$path")"); fi
     done
-    bwrap --die-with-parent --proc /proc --dev /dev --dir /var/tmp --dir "$HOME" "${mounts[@]}" --chdir "$PWD" \
+    bwrap --die-with-parent --proc /proc --dev /dev --dir /var/tmp --dir "$HOME" "${mounts[@]}" --chdir "$(pwd -P)" \
         --setenv PATH /usr/bin --setenv LC_ALL C.UTF-8 "$@"
+}
+
+# Swift, and the native library where the package finds it. Nothing is installed outside cargo's output.
+need_swift_sdk() {
+    local prefix=${CARGO_TARGET_DIR:-$ROOT/target}/swift
+    need_swift
+    "$ROOT/scripts/swift-library" "$prefix"
+    # A Mac's manifest does without pkg-config.
+    export PKG_CONFIG_PATH=$prefix/lib/pkgconfig
+    [[ $(uname) == Linux ]] || export LIBRARY_PATH=$prefix/lib/headroom
 }

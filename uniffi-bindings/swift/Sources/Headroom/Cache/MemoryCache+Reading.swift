@@ -1,0 +1,81 @@
+internal import HeadroomLedger
+
+extension MemoryCache {
+    /// A copy of an entry.
+    public struct Entry {
+        /// The stored key.
+        public let key: Key
+        /// The value.
+        public let value: Value
+        /// The recorded cost; 0 in a cache without `maxCost`.
+        public let cost: Double
+        /// Whether the entry is pinned.
+        public let isPinned: Bool
+    }
+
+    /// Returns the key's value, and makes the entry the most recently used.
+    ///
+    /// - Complexity: O(1).
+    public func value(forKey key: Key) -> Value? {
+        value(of: lookUp(key) { state, slot in state.read(slot) })
+    }
+
+    /// Returns the key's entry, and makes it the most recently used.
+    public func entry(forKey key: Key) -> Entry? {
+        lookUp(key) { state, slot in
+            guard let node = state.read(slot).map(typed), let slot, let key = node.key else {
+                return nil
+            }
+            return Entry(
+                key: key, value: node.value, cost: state.ledger.cost(slot: slot),
+                isPinned: state.ledger.isPinned(slot: slot))
+        }
+    }
+
+    /// Returns the key's value without using the entry, and counts neither a hit nor a miss.
+    public func peekValue(forKey key: Key) -> Value? {
+        value(of: peek(key))
+    }
+
+    /// Returns whether the key is present. This is no use of the entry.
+    public func contains(_ key: Key) -> Bool {
+        lookUp(key) { _, slot in slot != nil }
+    }
+
+    /// The keys, the least recently used first.
+    ///
+    /// - Complexity: O(*n*).
+    public var keys: [Key] { nodes().compactMap { typed($0).key } }
+
+    /// Returns the keys and values, the least recently used first.
+    ///
+    /// - Complexity: O(*n*).
+    public func snapshot() -> [(key: Key, value: Value)] {
+        nodes().lazy.map(typed).compactMap { node in node.key.map { ($0, node.value) } }
+    }
+
+    /// The number of entries.
+    public var count: Int { operate { $0.store.count } }
+
+    /// Whether there are no entries.
+    public var isEmpty: Bool { count == 0 }
+
+    /// The true sum of the entries' costs, rounded once; 0 in a cache without `maxCost`.
+    public var totalCost: Double { operate { $0.ledger.totalCost() } }
+
+    /// The counters since the cache was built.
+    public var stats: CacheStats { state.withLock { $0.stats } }
+
+    func peek(_ key: Key) -> Node? {
+        lookUp(key) { state, slot in slot.flatMap { state.store[$0] } }
+    }
+
+    private func nodes() -> [Node] {
+        operate { state in
+            state.collectAll()
+            return state.ledger.slots().compactMap { state.store[$0] }
+        }
+    }
+}
+
+extension MemoryCache.Entry: Sendable where Key: Sendable, Value: Sendable {}

@@ -1,0 +1,135 @@
+internal import HeadroomLedger
+
+/// An in-memory cache with exact limits on its count and its total cost.
+///
+/// ```swift
+/// let images = try MemoryCache<String, Data>.Builder()
+///     .maxCost(64_000_000)
+///     .weigher { _, data in Double(data.count) }
+///     .clearOnMemoryError()
+///     .build()
+/// images["avatar"] = Data(count: 4096)
+/// ```
+///
+/// Keys and values stay in Swift, so any type will do and objects keep their identity. The cache is
+/// `Sendable` when they are.
+///
+/// No closure that you pass, and no `deinit`, runs under the cache's lock, so all of them may call
+/// the cache. Only a key's `==` and `hash(into:)` must not.
+public final class MemoryCache<Key: Hashable, Value> {
+    typealias Stored = TypedNode<Key, Value>
+    typealias Weigher = @Sendable (Key, Value) throws -> Double
+    typealias CostFactor = @Sendable (Overflow) throws -> [Key]
+    typealias Listener = @Sendable (Stored, Value?, RemovalCause) throws -> Void
+
+    let state: Locked<State>
+    let hasWeakKeys: Bool
+    let reactsToPressure: Bool
+    let weigher: Weigher?
+    let costFactor: CostFactor?
+    let listener: Listener?
+    let clock: (@Sendable () -> Nanos)?
+
+    /// Creates a cache of at most 1,024 entries. ``Builder`` has the other options.
+    public convenience init() {
+        // Only a bad option makes this throw, and there are no options.
+        try! self.init(Builder())
+    }
+
+    /// Creates a cache with a limit on its count, on its total cost, or on both.
+    ///
+    /// - Throws: ``CacheError`` if a limit is out of range.
+    public convenience init(maxEntries: Int? = nil, maxCost: Double? = nil) throws {
+        var builder = Builder()
+        builder.maxEntries = maxEntries
+        builder.maxCost = maxCost
+        try self.init(builder)
+    }
+
+    init(_ options: Builder) throws {
+        let isTimed = options.timeToLive != nil || options.timeToIdle != nil
+        hasWeakKeys = options.hasWeakKeys
+        reactsToPressure = options.reactsToPressure
+        weigher = options.weigher
+        costFactor = options.costFactor
+        listener = options.listener ?? options.weakKeyListener
+        clock = options.clock
+        state = Locked(
+            State(ledger: try options.makeLedger(), hasWeakKeys: hasWeakKeys, isTimed: isTimed))
+
+        let subscriptions = [
+            reactsToPressure ? Registry.addReacting(self) : nil,
+            options.watchesMemory ? try Registry.addWatching(self) : nil,
+        ]
+        state.withLock { $0.subscriptions = subscriptions.compactMap { $0 } }
+    }
+
+    /// Runs `operation` on the live entries under the lock, then reports and releases what left.
+    @inline(__always)
+    func operate<Result>(_ operation: (inout State) throws -> Result) rethrows -> Result {
+        let customTime = clock?()
+        var departed: Departures?
+        defer { if let departed { report(departed) } }
+        return try state.withLock { state in
+            defer { if !state.departures.isEmpty { departed = state.departures.take() } }
+            state.catchUp(to: customTime)
+            return try operation(&state)
+        }
+    }
+
+    /// Runs `operation` as ``operate(_:)`` does, with the key's slot.
+    @inline(__always)
+    func lookUp<Result>(_ key: Key, _ operation: (inout State, Slot?) -> Result) -> Result {
+        let hash = hash(key)
+        return operate { state in
+            let slot = find(key, hash: hash, in: &state)
+            return operation(&state, slot)
+        }
+    }
+
+    @inline(__always)
+    func hash(_ key: Key) -> Int32 { Int32(truncatingIfNeeded: key.hashValue) }
+
+    @inline(__always)
+    func find(_ key: Key, hash: Int32, in state: inout State) -> Slot? {
+        state.find(hash: hash) { typed($0).key == key }
+    }
+
+    /// Every node of this cache is made by ``node(for:value:)``.
+    @inline(__always)
+    func typed(_ node: Node) -> Stored { unsafeDowncast(node, to: Stored.self) }
+
+    func node(for key: Key, value: Value) -> Node {
+        Stored(key: key, hash: hash(key), value: value, holdsKeyWeakly: hasWeakKeys)
+    }
+
+    @inline(__always)
+    func value(of node: Node?) -> Value? {
+        guard let node else { return nil }
+        return .some(typed(node).value)
+    }
+
+    @inline(never)
+    private func report(_ departed: Departures) {
+        withExtendedLifetime(departed) { if listener != nil { departed.visit(report) } }
+    }
+
+    func report(_ departure: Departure) {
+        contain {
+            try listener?(typed(departure.node), value(of: departure.successor), departure.cause)
+        }
+    }
+
+    /// Runs a callback whose error is counted and goes no further.
+    @discardableResult
+    func contain<Result>(_ callback: () throws -> Result?) -> Result? {
+        do {
+            return try callback()
+        } catch {
+            state.withLock { $0.stats.callbackFailures += 1 }
+            return nil
+        }
+    }
+}
+
+extension MemoryCache: @unchecked Sendable where Key: Sendable, Value: Sendable {}

@@ -1,0 +1,42 @@
+/// The ledger's number for an entry.
+typealias Slot = Int32
+
+/// An entry as the code under the lock sees it.
+///
+/// Generic code is not specialized across modules, and runs several times slower for it. So
+/// ``State`` deals in nodes, and only ``MemoryCache`` knows that each is a ``TypedNode``.
+///
+/// A node never changes and every write makes a new one, so its identity is the entry's version.
+/// It crosses threads only in a cache that is `Sendable`.
+class Node: @unchecked Sendable {
+    final let hash: Int32
+    final let weakKey: WeakKey?
+
+    init(hash: Int32, weakKey: WeakKey?) {
+        self.hash = hash
+        self.weakKey = weakKey
+    }
+}
+
+final class WeakKey {
+    private(set) weak var object: AnyObject?
+
+    init(_ object: AnyObject) { self.object = object }
+}
+
+final class TypedNode<Key: Hashable, Value>: Node, @unchecked Sendable {
+    private let strongKey: Key?
+    let value: Value
+
+    init(key: Key, hash: Int32, value: Value, holdsKeyWeakly: Bool) {
+        strongKey = holdsKeyWeakly ? nil : key
+        self.value = value
+        super.init(hash: hash, weakKey: holdsKeyWeakly ? WeakKey(key as AnyObject) : nil)
+    }
+
+    /// Nil once a weak key has lost its owners.
+    var key: Key? {
+        guard let weakKey else { return strongKey }
+        return weakKey.object.flatMap { $0 as? Key }
+    }
+}

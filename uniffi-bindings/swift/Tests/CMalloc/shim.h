@@ -1,0 +1,2 @@
+// Swift's Glibc module leaves out mallinfo2.
+#include <malloc.h>

@@ -1,0 +1,149 @@
+import Foundation
+import XCTest
+
+@testable import Headroom
+
+final class LoadingTests: XCTestCase {
+    private typealias Cache = MemoryCache<String, Int>
+
+    /// A load that has begun, and that ends only when it is let go, even if it is cancelled.
+    private struct HeldLoad {
+        let release = Gate()
+        let task: Task<Int, any Error>
+
+        init(in cache: Cache, giving load: @escaping @Sendable () throws -> Int) async throws {
+            let begun = Gate()
+            task = Task { [release] in
+                try await cache.loadValue(forKey: "a") {
+                    begun.open()
+                    try await Task { try await release.wait() }.value
+                    return try load()
+                }
+            }
+            try await begun.wait()
+        }
+    }
+
+    private let cache = Cache()
+
+    /// Starts a caller, and returns once it has missed.
+    private func startCaller(loading value: Int) async -> Task<Int, any Error> {
+        let misses = cache.stats.misses
+        let task = Task { [cache] in try await cache.loadValue(forKey: "a") { value } }
+        while cache.stats.misses == misses { await Task.yield() }
+        return task
+    }
+
+    private func assertFails<Expected: Error>(
+        _ task: Task<Int, any Error>, with _: Expected.Type, line: UInt = #line
+    ) async {
+        let result = await task.result
+        XCTAssertThrowsError(try result.get(), line: line) { XCTAssert($0 is Expected, line: line) }
+    }
+
+    func testThreadsShareOneLoad() {
+        onThreads(8) { [cache] _ in
+            let value = try cache.value(forKey: "a") {
+                eventually { cache.stats.misses == 8 }
+                return 1
+            }
+            XCTAssertEqual(value, 1)
+        }
+        XCTAssertEqual(cache.stats.loads, 1)
+    }
+
+    func testAWaitingThreadTakesOverAfterAFailure() {
+        let (loads, failures) = (Shared(0), Shared(0))
+        onThreads(4) { [cache] _ in
+            let value = try? cache.value(forKey: "a") {
+                eventually { cache.stats.misses == 4 }
+                let number = loads.update { loads in
+                    loads += 1
+                    return loads
+                }
+                if number == 1 { throw Failure() }
+                return number
+            }
+            if value == nil { failures.update { $0 += 1 } } else { XCTAssertEqual(value, 2) }
+        }
+        XCTAssertEqual([loads.value, failures.value], [2, 1])
+    }
+
+    func testTasksAndThreadsShareOneLoadAndOtherKeysAreNotHeldUp() async throws {
+        let load = try await HeldLoad(in: cache) { 1 }
+        let waiter = await startCaller(loading: 2)
+        let blocked = Promise<Int?>()
+        Thread.detachNewThread { [cache] in
+            blocked.fulfill(with: try? cache.value(forKey: "a") { 3 })
+        }
+        while cache.stats.misses < 3 { await Task.yield() }
+
+        let other = try await cache.loadValue(forKey: "b") { 4 }
+        load.release.open()
+        let values = try await [load.task.value, waiter.value, blocked.wait(), other]
+        XCTAssertEqual(values, [1, 1, 1, 4])
+    }
+
+    func testAWaitingTaskTakesOverAfterAFailure() async throws {
+        let load = try await HeldLoad(in: cache) { throw Failure() }
+        let waiter = await startCaller(loading: 2)
+        load.release.open()
+        await assertFails(load.task, with: Failure.self)
+        let value = try await waiter.value
+        XCTAssertEqual(value, 2)
+    }
+
+    func testACancelledWaiterReturnsAndTheLoadGoesOn() async throws {
+        let load = try await HeldLoad(in: cache) { 1 }
+        let waiter = await startCaller(loading: 2)
+        waiter.cancel()
+        await assertFails(waiter, with: CancellationError.self)
+        load.release.open()
+        let value = try await load.task.value
+        XCTAssertEqual([value, cache["a"]], [1, 1])
+    }
+
+    func testACancelledLoaderReturnsThoughItsClosureGoesOnAndAWaiterTakesOver() async throws {
+        let sawCancellation = Promise<Bool>()
+        let load = try await HeldLoad(in: cache) {
+            sawCancellation.fulfill(with: Task.isCancelled)
+            return 1
+        }
+        let waiter = await startCaller(loading: 2)
+        load.task.cancel()
+        await assertFails(load.task, with: CancellationError.self)
+        let value = try await waiter.value
+
+        load.release.open()
+        let wasCancelled = try await sawCancellation.wait()
+        XCTAssert(wasCancelled)
+        XCTAssertEqual([value, cache["a"]], [2, 2])
+        XCTAssertEqual([cache.stats.loads, cache.stats.loadFailures], [1, 1])
+    }
+
+    func testAValueSetDuringALoadReachesEveryCaller() async throws {
+        let load = try await HeldLoad(in: cache) { 1 }
+        let waiter = await startCaller(loading: 2)
+        cache["a"] = 3
+        load.release.open()
+        let values = try await [load.task.value, waiter.value]
+        XCTAssertEqual(values, [3, 3])
+    }
+
+    func testALoadThatAsksForItsOwnKeyThrowsEvenFromAChildTask() async throws {
+        let task = Task { [cache] in
+            try await cache.loadValue(forKey: "a") {
+                async let inner = cache.loadValue(forKey: "a") { 1 }
+                return try await inner
+            }
+        }
+        let result = await task.result
+        assertThrows(.recursiveLoad, naming: "load", try result.get())
+    }
+
+    func testAnAsyncLoadGivesItsEntrysOptions() async throws {
+        let cache = try Cache(maxCost: 10)
+        _ = try await cache.loadValue(forKey: "a", withOptions: { (1, .init(cost: 7)) })
+        XCTAssertEqual(cache.totalCost, 7)
+    }
+}
