@@ -1,5 +1,6 @@
 # shellcheck shell=bash
 # Helpers for the scripts that build or run Kotlin. Source it in place of lib.sh.
+# shellcheck disable=SC2034 # The variables are for those scripts.
 
 # shellcheck source=scripts/lib.sh
 source "$(dirname "${BASH_SOURCE[0]}")/lib.sh"

@@ -64,7 +64,10 @@ public class LruMap<K, V> private constructor(builder: MemoryCacheBuilder<Any, A
     public val capacity: Int get() = cache.capacity
 
     override val size: Int get() = cache.size
-    override val entries: MutableSet<MutableMap.MutableEntry<K, V>> get() = EntryView(cache)
+
+    @Suppress("UNCHECKED_CAST")
+    override val entries: MutableSet<MutableMap.MutableEntry<K, V>>
+        get() = EntryView(cache) as MutableSet<MutableMap.MutableEntry<K, V>>
     override val keys: MutableSet<K> get() = KeyView(cache)
     override val values: MutableCollection<V> get() = ValueView(cache)
 

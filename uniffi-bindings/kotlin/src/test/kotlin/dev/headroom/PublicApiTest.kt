@@ -9,7 +9,7 @@ import kotlin.test.fail
 
 /** The public API is a promise, so a change to it must show in `headroom.api`. */
 class PublicApiTest {
-    private val sdk = File(System.getProperty("headroom.root"), "uniffi-bindings/kotlin")
+    private val sdk = File(System.getProperty("headroom.root"), "uniffi-bindings/kotlin").normalize()
 
     /** What UniFFI makes public although it is no use to a caller. */
     private val plumbing = Regex(

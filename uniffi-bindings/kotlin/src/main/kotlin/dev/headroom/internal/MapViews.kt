@@ -6,18 +6,18 @@ import java.util.Spliterators
 
 // The views of an `LruMap`. Their spliterators are concurrent, as a stream fails if the size that it was promised changes.
 
-internal class EntryView<K, V>(private val cache: NullableCache<K, V>) :
-    java.util.AbstractSet<MutableMap.MutableEntry<K, V>>() {
+/** Its entries are mutable, but a set that was declared so would never contain a read-only Kotlin entry. */
+internal class EntryView<K, V>(private val cache: NullableCache<K, V>) : java.util.AbstractSet<Map.Entry<K, V>>() {
     override val size: Int get() = cache.size
 
-    override fun iterator(): MutableIterator<MutableMap.MutableEntry<K, V>> =
+    override fun iterator(): MutableIterator<Map.Entry<K, V>> =
         CopyIterator(cache) { (key, value) -> WriteThroughEntry(cache, key, value) }
 
-    override fun spliterator(): Spliterator<MutableMap.MutableEntry<K, V>> = concurrent(Spliterator.DISTINCT)
+    override fun spliterator(): Spliterator<Map.Entry<K, V>> = concurrent(Spliterator.DISTINCT)
 
-    override fun contains(element: MutableMap.MutableEntry<K, V>): Boolean = cache.contains(element.key, element.value)
+    override fun contains(element: Map.Entry<K, V>): Boolean = cache.contains(element.key, element.value)
 
-    override fun remove(element: MutableMap.MutableEntry<K, V>): Boolean = cache.removeEntry(element.key, element.value)
+    override fun remove(element: Map.Entry<K, V>): Boolean = cache.removeEntry(element.key, element.value)
 
     override fun clear(): Unit = cache.clear()
 }

@@ -39,7 +39,7 @@ class ByteCacheTest {
         assertEquals("maxEntries must be at least 1, but is -1", refusal.message)
         ByteCacheBuilder().build().use { cache ->
             assertFailsWith<ByteCacheException.InvalidCost> { cache.putWithCost("a", ByteArray(1), 1.0) }
-            assertFailsWith<ByteCacheException.InvalidLimit> { cache.setMaxCost(1.0) }
+            assertFailsWith<ByteCacheException.InvalidLimit> { cache.setMaximumCost(1.0) }
         }
     }
 

@@ -106,6 +106,19 @@ class LruMapTest {
     }
 
     @Test
+    fun `it equals a Kotlin map whose entries are read-only`() {
+        val readOnly = object : AbstractMap<Int, Int>() {
+            override val entries = setOf(
+                object : Map.Entry<Int, Int> {
+                    override val key = 1
+                    override val value = 2
+                },
+            )
+        }
+        assertTrue(LruMap<Int, Int>(1).apply { put(1, 2) } == readOnly)
+    }
+
+    @Test
     fun `setting the value of an entry that has left does not bring it back`() {
         val map = LruMap<Int, Int>(1).apply { put(1, 1) }
         val entry = map.entries.single()
