@@ -1,5 +1,6 @@
 //! The standings of keys that have left.
 
+use super::mixing::{mix, spread};
 use super::standing::{Standing, TIER_BITS, Time};
 use crate::ledger::OutOfMemory;
 
@@ -87,10 +88,7 @@ impl History {
 
     /// The hash's cell and fingerprint. It is mixed first, as it may be a plain small integer.
     fn locate(&self, hash: u32) -> (usize, u32) {
-        const GOLDEN_RATIO: u64 = 0x9e37_79b9_7f4a_7c15;
-        let mixed = u64::from(hash).wrapping_mul(GOLDEN_RATIO);
-        let mixed = (mixed ^ mixed >> 32).wrapping_mul(GOLDEN_RATIO);
-        let index = (u128::from(mixed) * self.cells.len() as u128) >> 64;
-        (index as usize, (mixed as u32 >> Ghost::FINGERPRINT_SHIFT).max(1))
+        let mixed = mix(hash);
+        (spread(mixed, self.cells.len()), (mixed as u32 >> Ghost::FINGERPRINT_SHIFT).max(1))
     }
 }

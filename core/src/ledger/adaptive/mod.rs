@@ -18,6 +18,7 @@
 
 mod forecast;
 mod history;
+mod mixing;
 mod shortlist;
 mod slot_set;
 mod standing;
@@ -26,6 +27,7 @@ use std::mem;
 
 use self::forecast::Forecast;
 use self::history::History;
+use self::mixing::{mix, spread};
 use self::shortlist::{Rank, Shortlist};
 use self::slot_set::SlotSet;
 use self::standing::{Standing, Time};
@@ -34,9 +36,8 @@ use super::column::{Column, OutOfMemory};
 
 /// How many entries an eviction compares, besides those on the shortlist.
 const SAMPLE: usize = 16;
-/// How many entries the census counts at each arrival. Were it to keep pace with the slots that
-/// are being filled, which advance by 1 or by `SAMPLE`, it would see only one age.
-const CENSUS: usize = 3;
+/// How many entries, and how many cells of the history, the census counts at each arrival.
+const CENSUS: usize = 2;
 /// Uses that are closer than this part of the entry count belong to one burst.
 const BURST_DIVISOR: usize = 32;
 
@@ -134,6 +135,12 @@ impl Adaptive {
 
     /// Tells the forecast who is waiting for a use, by a few keys that stand for all.
     fn take_census(&mut self) {
+        // Neighbouring slots tend to be of one age, so the hand jumps about. It lands only on an
+        // entry: the next one after an empty slot would be counted too often.
+        let jump = spread(mix(self.now.arrivals()), self.standings.len());
+        if self.candidates.contains(jump) {
+            self.census_hand = jump;
+        }
         let entries = self.candidates.len();
         let weight = entries as f64 / CENSUS.min(entries) as f64;
         self.census_hand = self.candidates.sweep(self.census_hand, CENSUS, |slot| {

@@ -18,6 +18,10 @@ impl SlotSet {
         self.len
     }
 
+    pub(super) fn contains(&self, slot: usize) -> bool {
+        self.words.get(slot / WORD).is_some_and(|word| word >> (slot % WORD) & 1 == 1)
+    }
+
     pub(super) fn reserve(&mut self, slots: usize) -> Result<(), OutOfMemory> {
         let words = slots.div_ceil(WORD);
         if words <= self.words.len() {
