@@ -1,9 +1,11 @@
-//! What the `replay` and `compare` commands share: traces, their replay, tables and chart styling.
+//! What the commands share: traces, their replay, tables and chart styling.
 
+pub mod cases;
 pub mod replay;
 pub mod svg;
 pub mod table;
 pub mod trace;
+pub mod workloads;
 
 use std::process::ExitCode;
 

@@ -15,6 +15,24 @@ pub struct Limits {
     pub max_cost: Option<u64>,
 }
 
+impl Limits {
+    /// A limit on the count alone.
+    pub fn entries(count: usize) -> Self {
+        Self { max_entries: Some(count), max_cost: None }
+    }
+
+    /// A limit on the cost alone.
+    pub fn cost(bytes: u64) -> Self {
+        Self { max_entries: None, max_cost: Some(bytes) }
+    }
+
+    /// The policies that differ under these limits. Without a cost limit, highest cost is LRU.
+    pub fn distinct_policies(self) -> Vec<Eviction> {
+        let differs = |policy: &_| self.max_cost.is_some() || *policy != Eviction::HighestCost;
+        Eviction::ALL.iter().copied().filter(differs).collect()
+    }
+}
+
 /// What a replay counted.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Outcome {
@@ -27,6 +45,16 @@ pub struct Outcome {
 }
 
 impl Outcome {
+    /// Adds a request for `size` bytes.
+    pub fn count(&mut self, size: u64, hit: bool) {
+        self.requests += 1;
+        self.bytes += u128::from(size);
+        if hit {
+            self.hits += 1;
+            self.hit_bytes += u128::from(size);
+        }
+    }
+
     /// Hits, as a percentage of requests.
     pub fn hit_rate(&self) -> f64 {
         100.0 * self.hits as f64 / self.requests as f64
@@ -57,11 +85,9 @@ pub fn replay(trace: &Trace, limits: Limits, eviction: Eviction) -> Result<Outco
 
     let mut outcome = Outcome::default();
     for (key, size) in trace.requests() {
-        outcome.requests += 1;
-        outcome.bytes += u128::from(size);
-        if cache.get(&key).is_some() {
-            outcome.hits += 1;
-            outcome.hit_bytes += u128::from(size);
+        let hit = cache.get(&key).is_some();
+        outcome.count(size, hit);
+        if hit {
             continue;
         }
         let put = match limits.max_cost {

@@ -25,7 +25,7 @@ pub enum KeyFormat {
     Text,
 }
 
-/// A sequence of requests, never empty.
+/// A sequence of requests. One that was read is never empty.
 #[derive(Debug, Default, PartialEq)]
 pub struct Trace {
     keys: Vec<u64>,
@@ -34,6 +34,11 @@ pub struct Trace {
 }
 
 impl Trace {
+    /// Requests without sizes.
+    pub fn from_keys(keys: Vec<u64>) -> Self {
+        Self { keys, sizes: Vec::new() }
+    }
+
     /// Reads the file at `path`. An error names the file and the line.
     pub fn open(path: &Path, format: KeyFormat) -> Result<Self> {
         let read = || Self::read(BufReader::new(File::open(path)?), format);
@@ -79,6 +84,14 @@ impl Trace {
     pub fn first_requests(&self) -> impl Iterator<Item = (u64, u64)> {
         let mut seen = HashSet::with_hasher(RandomState::default());
         self.requests().filter(move |&(key, _)| seen.insert(key))
+    }
+}
+
+/// Collects keys with their sizes.
+impl FromIterator<(u64, u64)> for Trace {
+    fn from_iter<I: IntoIterator<Item = (u64, u64)>>(requests: I) -> Self {
+        let (keys, sizes) = requests.into_iter().unzip();
+        Self { keys, sizes }
     }
 }
 

@@ -72,8 +72,10 @@ fn run(args: &Args) -> Result<()> {
         "--svg needs several values of one limit: repeat --max-entries or --max-cost, or give neither"
     );
 
+    let policies =
+        if args.eviction.is_empty() { &limits[0].distinct_policies() } else { &args.eviction };
     let mut curves = Vec::new();
-    for eviction in policies(&args.eviction, limits[0]) {
+    for &eviction in policies {
         let outcomes =
             limits.iter().map(|&limits| replay(&trace, limits, eviction)).collect::<Result<_>>()?;
         curves.push(Curve { eviction, outcomes });
@@ -89,16 +91,6 @@ fn run(args: &Args) -> Result<()> {
 
 fn parse_eviction(name: &str) -> Result<Eviction> {
     name.parse().map_err(|error| anyhow!("{error}"))
-}
-
-fn policies(chosen: &[Eviction], limits: Limits) -> Vec<Eviction> {
-    if !chosen.is_empty() {
-        return chosen.to_vec();
-    }
-    // Without a cost limit, the highest-cost policy is LRU.
-    let differs =
-        |eviction: &Eviction| limits.max_cost.is_some() || *eviction != Eviction::HighestCost;
-    Eviction::ALL.iter().copied().filter(differs).collect()
 }
 
 fn table(limits: &[Limits], curves: &[Curve]) -> Table {

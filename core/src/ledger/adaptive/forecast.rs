@@ -15,8 +15,8 @@ const MAX_BANDS: usize = band_of(MAX_AGE) + 1;
 /// The worths are worked out this often for each entry count's worth of arrivals.
 const REVISIONS: usize = 8;
 const MIN_ARRIVALS_PER_REVISION: usize = 64;
-/// How much of the evidence each revision keeps. It halves in 64 revisions.
-const RETENTION: f64 = 0.989;
+/// How much of the evidence each revision keeps. It halves in 32 revisions.
+const RETENTION: f64 = 0.9786;
 
 /// The chance of reuse in each e-fold of age that is assumed of a key seen once, for lack of
 /// evidence. It weighs as much as one reuse.

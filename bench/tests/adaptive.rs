@@ -1,0 +1,102 @@
+//! The hit rates of the adaptive policy.
+
+use headroom::Eviction::{self, Adaptive, HighestCost, Lru};
+use headroom_bench::cases::{self, Case};
+use headroom_bench::replay::{Limits, replay};
+use headroom_bench::trace::{Trace, public_traces};
+use headroom_bench::workloads::Phase::{self, *};
+use headroom_bench::workloads::{self, ENTRIES, PHASE};
+
+/// Not the seed of the tables in the docs.
+const SEED: u64 = 7;
+
+fn hit_rate(case: &Case, eviction: Eviction) -> f64 {
+    replay(&case.trace, case.limits, eviction).unwrap().hit_rate()
+}
+
+/// The adaptive policy's mean hit rate, after asserting that it is nowhere a point under LRU's.
+fn mean_never_far_under_lru(cases: &[Case]) -> f64 {
+    let rates = cases.iter().map(|case| {
+        let (adaptive, lru) = (hit_rate(case, Adaptive), hit_rate(case, Lru));
+        assert!(adaptive >= lru - 1.0, "{} {:?}: {adaptive} to {lru}", case.name, case.limits);
+        adaptive
+    });
+    rates.sum::<f64>() / cases.len() as f64
+}
+
+fn mean(cases: &[Case], eviction: Eviction) -> f64 {
+    cases.iter().map(|case| hit_rate(case, eviction)).sum::<f64>() / cases.len() as f64
+}
+
+/// The hit rate over so many `requests` from the start of the last phase.
+fn last_phase(phases: &[Phase], requests: usize, eviction: Eviction) -> f64 {
+    let keys = workloads::keys(phases, SEED);
+    let hits = |end: usize| {
+        let trace = Trace::from_keys(keys[..end].to_vec());
+        replay(&trace, Limits::entries(ENTRIES), eviction).unwrap().hits
+    };
+    let start = keys.len() - PHASE;
+    100.0 * (hits(start + requests) - hits(start)) as f64 / requests as f64
+}
+
+#[test]
+fn public_traces_reach_their_targets() {
+    let Some(folder) = public_traces() else {
+        return println!(
+            "SKIPPED: the adaptive policy's targets, since ../shared/traces is absent"
+        );
+    };
+    if cfg!(debug_assertions) {
+        return println!("SKIPPED: the adaptive policy's targets, which scripts/policies checks");
+    }
+    for (table, cells, target) in [("peers-by-count.csv", 21, 41.0), ("peers-by-cost.csv", 6, 31.0)]
+    {
+        let cases = cases::read(&folder.join(table)).unwrap();
+        assert_eq!(cases.len(), cells);
+        let mean = mean_never_far_under_lru(&cases);
+        assert!(mean >= target, "{table}: {mean}");
+    }
+}
+
+#[test]
+fn generated_workloads_get_more_hits_under_a_count_limit() {
+    let cases = workloads::by_count(SEED);
+    let (adaptive, lru) = (mean_never_far_under_lru(&cases), mean(&cases, Lru));
+    assert!(adaptive > lru + 5.0, "{adaptive} to {lru}");
+}
+
+#[test]
+fn generated_workloads_get_more_hits_under_a_cost_limit() {
+    let cases = workloads::by_cost(SEED);
+    let (adaptive, default) = (mean_never_far_under_lru(&cases), mean(&cases, HighestCost));
+    assert!(adaptive > default + 5.0, "{adaptive} to {default}");
+}
+
+#[test]
+fn popular_keys_outlast_a_scan_of_twenty_times_the_cache() {
+    let phases = [Favourites, Favourites, Scan, Favourites];
+    let [adaptive, lru] = [Adaptive, Lru].map(|eviction| last_phase(&phases, ENTRIES, eviction));
+    assert!(adaptive > lru + 15.0, "{adaptive} to {lru}");
+}
+
+#[test]
+fn a_loop_that_does_not_fit_gets_most_of_the_possible_hits() {
+    for percent in [120, 200, 400] {
+        let phases = [Popular, Loop(percent)];
+        // The first round can only miss, and each later one hits at most what fits.
+        let possible = 100.0 * (100.0 / percent as f64 - ENTRIES as f64 / PHASE as f64);
+        let adaptive = last_phase(&phases, PHASE, Adaptive);
+        assert!(adaptive > 0.6 * possible, "{percent}%: {adaptive} of {possible}");
+    }
+}
+
+#[test]
+fn what_was_learnt_in_one_phase_does_not_spoil_the_next() {
+    for earlier in [Favourites, Loop(150), Scan] {
+        for later in [Recent, WorkingSet] {
+            let phases = [earlier, earlier, later];
+            let [adaptive, lru] = [Adaptive, Lru].map(|policy| last_phase(&phases, PHASE, policy));
+            assert!(adaptive > lru - 5.0, "{phases:?}: {adaptive} to {lru}");
+        }
+    }
+}
