@@ -80,6 +80,25 @@ fn popular_keys_outlast_a_scan_of_twenty_times_the_cache() {
 }
 
 #[test]
+fn a_first_scan_spares_a_hot_set_of_half_the_cache() {
+    for entries in [100, 2000] {
+        let hot = 0..entries as u64 / 2;
+        let scan = hot.end..10 * entries as u64;
+        let keys = (0..3).flat_map(|_| hot.clone()).chain(scan).chain(hot.clone());
+        let outcome = replay(&Trace::from_keys(keys.collect()), Limits::entries(entries), Adaptive);
+        let survivors = outcome.unwrap().hits - 2 * hot.end;
+        assert!(survivors >= hot.end * 9 / 10, "{survivors} of {}", hot.end);
+    }
+}
+
+#[test]
+fn working_sets_that_move_soon_stop_being_taken_for_scans() {
+    let phases = [Loop(90); 4];
+    let [adaptive, lru] = [Adaptive, Lru].map(|eviction| last_phase(&phases, PHASE, eviction));
+    assert!(adaptive > lru - 1.0, "{adaptive} to {lru}");
+}
+
+#[test]
 fn a_loop_that_does_not_fit_gets_most_of_the_possible_hits() {
     for percent in [120, 200, 400] {
         let phases = [Popular, Loop(percent)];

@@ -48,8 +48,11 @@ impl Forecast {
 
     #[inline]
     pub(super) fn count_reuse(&mut self, standing: Standing, now: Time) {
-        let band = self.band(standing, now);
-        self.bands[band].reuses[standing.tier()] += 1.0;
+        // No eviction lies between two uses at one time, so keeping the entry did not earn this.
+        if standing.age(now) > 0 {
+            let band = self.band(standing, now);
+            self.bands[band].reuses[standing.tier()] += 1.0;
+        }
     }
 
     /// Records that so many `keys` of this standing waited for one arrival.

@@ -7,27 +7,32 @@
 //! least worth, or worth for its cost, in a sample. Ranking by hit density is the idea of LHD
 //! (Beckmann, Chen and Cidon, NSDI 2018).
 //!
-//! No pattern is built in. Where old keys seldom return, worth falls with age and this is LRU; in
-//! a loop, worth rises with age and the newest entry goes; a scan lowers the worth of keys seen
-//! once and of no others. The [`History`] follows keys that have left, so the forecast also learns
-//! from the hits that the cache failed to get, and a wrong guess corrects itself.
+//! Where old keys seldom return, worth falls with age and this is LRU; in a loop, worth rises with
+//! age and the newest entry goes. The [`History`] follows keys that have left, so the forecast also
+//! learns from the hits that the cache failed to get, and a wrong guess corrects itself. The only
+//! pattern that is built in is a sudden scan, for which there is the [`ScanAlarm`].
 //!
 //! Time is counted in arrivals of new keys. A use costs one counter and one store; all other work
 //! falls on arrivals and evictions, and none of it grows with the number of entries, except
 //! that the history is cleared when the cache has changed size severalfold.
 
+mod backlog;
 mod forecast;
 mod history;
 mod mixing;
+mod sampler;
+mod scan;
 mod shortlist;
 mod slot_set;
 mod standing;
 
 use std::mem;
 
+use self::backlog::Backlog;
 use self::forecast::Forecast;
 use self::history::History;
-use self::mixing::{mix, spread};
+use self::sampler::{RUN, Sampler};
+use self::scan::ScanAlarm;
 use self::shortlist::{Rank, Shortlist};
 use self::slot_set::SlotSet;
 use self::standing::{Standing, Time};
@@ -36,24 +41,25 @@ use super::column::{Column, OutOfMemory};
 
 /// How many entries an eviction compares, besides those on the shortlist.
 const SAMPLE: usize = 16;
-/// How many entries, and how many cells of the history, the census counts at each arrival.
-const CENSUS: usize = 2;
 /// Uses that are closer than this part of the entry count belong to one burst.
 const BURST_DIVISOR: usize = 32;
+/// What is left of the worth of a key in a scan. Not zero, so that those keys keep their order.
+const SCAN_DISCOUNT: f64 = 1e-6;
 
 #[derive(Debug, Default)]
 pub(super) struct Adaptive {
+    backlog: Backlog,
     now: Time,
     burst: u32,
     standings: Column<Standing>,
     forecast: Forecast,
+    scan: ScanAlarm,
     hashes: Column<u32>,
     history: History,
     /// The unpinned entries.
     candidates: SlotSet,
     shortlist: Shortlist,
-    sample_hand: usize,
-    census_hand: usize,
+    sampler: Sampler,
 }
 
 impl Adaptive {
@@ -67,15 +73,19 @@ impl Adaptive {
 
     /// Records a new key, which takes up its old standing if it is remembered.
     pub(super) fn arrive(&mut self, slot: Slot, hash: u32) {
+        self.catch_up();
         let entries = self.candidates.len() + 1;
         self.now = self.now.next();
         self.burst = (entries / BURST_DIVISOR).max(1) as u32;
         self.take_census();
         self.forecast.tick(entries);
+        self.scan.tick(entries);
 
         let standing = match self.history.recall(hash, self.now) {
             Some(old) => {
                 self.forecast.count_reuse(old, self.now);
+                self.scan.count_reuse(old);
+                self.scan.count_return(old, self.now, entries);
                 old.used(self.now, self.burst)
             }
             None => Standing::new(self.now),
@@ -87,16 +97,17 @@ impl Adaptive {
     /// Records a use.
     #[inline]
     pub(super) fn touch(&mut self, slot: Slot, pinned: bool) {
-        let standing = &mut self.standings[slot];
-        let old = mem::replace(standing, standing.used(self.now, self.burst));
-        // The census does not see a pinned entry wait, so its uses must not count either.
-        if !pinned {
-            self.forecast.count_reuse(old, self.now);
+        if pinned {
+            // The census does not see a pinned entry wait, so its uses must not count either.
+            self.standings[slot] = self.standings[slot].used(self.now, self.burst);
+        } else if self.backlog.push(slot) {
+            self.catch_up();
         }
     }
 
     /// Remembers the key of an entry that has left, for whatever cause.
     pub(super) fn depart(&mut self, slot: Slot) {
+        self.catch_up();
         self.history.fit(self.candidates.len() + 1);
         self.history.remember(self.hashes[slot], self.standings[slot], self.now);
     }
@@ -115,13 +126,21 @@ impl Adaptive {
 
     /// The entry to evict: for its worth alone, or with `costs` for its worth over its cost.
     pub(super) fn victim(&mut self, costs: Option<&Column<f64>>) -> Option<Slot> {
-        let mut shortlist = Shortlist::default();
+        self.catch_up();
+        let (mut shortlist, mut sampler) = (Shortlist::default(), self.sampler);
         let mut consider = |slot| {
-            shortlist
-                .consider(slot, self.rank(slot, costs.and_then(|costs| costs.get(slot).copied())))
+            let cost = costs.and_then(|costs| costs.get(slot).copied());
+            shortlist.consider(slot, self.rank(slot, cost));
         };
         self.shortlist.slots().for_each(&mut consider);
-        self.sample_hand = self.candidates.sweep(self.sample_hand, SAMPLE, consider);
+        if self.candidates.len() <= SAMPLE {
+            self.candidates.sweep(0, SAMPLE, consider);
+        } else {
+            for _ in 0..SAMPLE / RUN {
+                sampler.run(&self.candidates, self.standings.len(), &mut consider);
+            }
+        }
+        self.sampler = sampler;
         self.shortlist = shortlist;
         self.shortlist.slots().next()
     }
@@ -129,24 +148,29 @@ impl Adaptive {
     #[inline]
     fn rank(&self, slot: Slot, cost: Option<f64>) -> Rank {
         let standing = self.standings[slot];
-        let worth = self.forecast.worth(standing, self.now);
+        let discount = if self.scan.suspects(standing) { SCAN_DISCOUNT } else { 1.0 };
+        let worth = discount * self.forecast.worth(standing, self.now);
         Rank::new(cost.map_or(worth, |cost| worth / cost), standing.age(self.now))
+    }
+
+    /// Records the uses in the backlog.
+    fn catch_up(&mut self) {
+        for &slot in self.backlog.drain() {
+            let standing = &mut self.standings[slot];
+            let old = mem::replace(standing, standing.used(self.now, self.burst));
+            self.scan.count_reuse(old);
+            self.forecast.count_reuse(old, self.now);
+        }
     }
 
     /// Tells the forecast who is waiting for a use, by a few keys that stand for all.
     fn take_census(&mut self) {
-        // Neighbouring slots tend to be of one age, so the hand jumps about. It lands only on an
-        // entry: the next one after an empty slot would be counted too often.
-        let jump = spread(mix(self.now.arrivals()), self.standings.len());
-        if self.candidates.contains(jump) {
-            self.census_hand = jump;
-        }
         let entries = self.candidates.len();
-        let weight = entries as f64 / CENSUS.min(entries) as f64;
-        self.census_hand = self.candidates.sweep(self.census_hand, CENSUS, |slot| {
+        let weight = entries as f64 / RUN.min(entries) as f64;
+        self.sampler.run(&self.candidates, self.standings.len(), |slot| {
             self.forecast.count_wait(self.standings[slot], self.now, weight);
         });
-        self.history.sweep(CENSUS, self.now, |standing, weight| {
+        self.history.sweep(RUN, self.now, |standing, weight| {
             self.forecast.count_wait(standing, self.now, weight);
         });
     }

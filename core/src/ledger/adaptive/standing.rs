@@ -44,6 +44,12 @@ impl Standing {
         (self.0 & TIER_MASK) as usize
     }
 
+    /// Whether the key has been used only once.
+    #[inline]
+    pub(super) fn is_new(self) -> bool {
+        self.tier() == 0
+    }
+
     /// How many keys have arrived since the last use.
     #[inline]
     pub(super) fn age(self, now: Time) -> u32 {

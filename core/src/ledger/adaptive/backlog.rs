@@ -1,0 +1,28 @@
+//! Uses that have yet to be recorded.
+
+use crate::ledger::Slot;
+
+const PLACES: usize = 32;
+
+/// Recording a use is a chain of loads that a hit would have to wait for before it unlocks. In a
+/// batch, the chains overlap. Time stands still between arrivals, so the delay changes nothing.
+#[derive(Debug, Default)]
+pub(super) struct Backlog {
+    len: usize,
+    slots: [Slot; PLACES],
+}
+
+impl Backlog {
+    /// Returns whether the backlog is now full, in which case it must be drained.
+    #[inline]
+    pub(super) fn push(&mut self, slot: Slot) -> bool {
+        self.slots[self.len % PLACES] = slot;
+        self.len += 1;
+        self.len == PLACES
+    }
+
+    #[inline]
+    pub(super) fn drain(&mut self) -> &[Slot] {
+        &self.slots[..std::mem::take(&mut self.len)]
+    }
+}
