@@ -7,7 +7,9 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 use std::time::Duration;
 
-use headroom::{CacheBuilder, EntryOptions, MemoryCache, PutError, RemovalCause};
+use headroom::{
+    CacheBuilder, Concurrency, EntryOptions, Eviction, MemoryCache, PutError, RemovalCause,
+};
 use parking_lot::Mutex;
 
 type Cache = MemoryCache<u32, u32>;
@@ -198,4 +200,53 @@ fn a_low_memory_clear_allocates_nothing_with_weak_keys() {
     assert_eq!(requests_during(|| cache.on_low_memory()), 0);
     assert!(cache.is_empty());
     assert!(HELD.get() - empty < (full - empty) / 100);
+}
+
+const MODES: [Concurrency; 2] = [Concurrency::Exact, Concurrency::Scalable];
+
+#[test]
+fn whichever_table_cannot_grow_an_adaptive_cache_goes_on_evicting() {
+    let _turn = TURN.lock();
+    for mode in MODES {
+        let survives_failure = |granted| {
+            let cache = builder().eviction(Eviction::Adaptive).concurrency(mode).build().unwrap();
+            fill(&cache);
+            let fails = |&key: &u32| cache.put(key, key).is_err();
+            let key = refusing(TABLE / 2, granted, || (ENTRIES..2 * ENTRIES).find(fails))?;
+            assert_eq!(cache.keys(), Vec::from_iter(0..key));
+
+            cache.set_max_cost(key.into()).unwrap();
+            cache.put_all((key..key + 100).map(|key| (key, key))).unwrap();
+            cache.check_structure();
+            Some(())
+        };
+        let failures = (0..).map_while(survives_failure).count();
+        assert!(failures >= 9, "only {failures} tables grew");
+    }
+}
+
+/// The bytes that a cache holds after evicting, and after a low-memory clear.
+fn held_by(builder: CacheBuilder<u32, u32>) -> (isize, isize) {
+    let cache = builder.clear_on_memory_error().build().unwrap();
+    let empty = HELD.get();
+    (0..3 * ENTRIES).for_each(|key| _ = cache.put(key, key).unwrap());
+    let full = HELD.get() - empty;
+    assert_eq!(requests_during(|| cache.on_low_memory()), 0);
+    (full, HELD.get() - empty)
+}
+
+#[test]
+fn the_adaptive_policy_adds_at_most_24_bytes_an_entry_and_low_memory_frees_them() {
+    let _turn = TURN.lock();
+    // Under a cost limit the tables double, so 2,049 entries are the worst case.
+    let by_cost = |entries: u32| Cache::builder().max_cost(entries.into()).weigher(|_, _| 1.0);
+    let by_count = |entries: u32| Cache::builder().max_entries(entries as usize);
+    for (limit, entries) in [(by_count as fn(_) -> _, 1024), (by_cost, 2048), (by_cost, 2049)] {
+        for mode in MODES {
+            let [default, adaptive] = [Eviction::default(), Eviction::Adaptive]
+                .map(|eviction| held_by(limit(entries).eviction(eviction).concurrency(mode)));
+            assert!(adaptive.0 - default.0 <= 24 * entries as isize, "{adaptive:?} {default:?}");
+            assert_eq!(adaptive.1, default.1);
+        }
+    }
 }

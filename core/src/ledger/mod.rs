@@ -139,8 +139,17 @@ impl Ledger {
     #[inline]
     pub fn touch(&mut self, slot: Slot) {
         self.links.move_to_back(&mut self.recency, slot);
-        if !self.plain {
+        if self.plain {
+            return;
+        }
+        // Whether `touch_indexes` has work besides the policy's, and so is worth a call.
+        let is_indexed = self.by_cost.is_some()
+            || self.pins.unpinned.is_some()
+            || self.rules.time_to_idle.is_some();
+        if is_indexed {
             self.touch_indexes(slot);
+        } else if let Some(adaptive) = &mut self.adaptive {
+            adaptive.touch(slot, false);
         }
     }
 

@@ -1,6 +1,7 @@
 //! The rules that need threads, panics or destructors to show. The scenarios and the model have
 //! the rest.
 
+mod adaptive;
 mod atomic;
 mod callbacks;
 mod cleanup;

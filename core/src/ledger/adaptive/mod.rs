@@ -31,7 +31,7 @@ use std::mem;
 use self::backlog::Backlog;
 use self::forecast::Forecast;
 use self::history::History;
-use self::sampler::{RUN, Sampler};
+use self::sampler::Sampler;
 use self::scan::ScanAlarm;
 use self::shortlist::{Rank, Shortlist};
 use self::slot_set::SlotSet;
@@ -41,6 +41,8 @@ use super::column::{Column, OutOfMemory};
 
 /// How many entries an eviction compares, besides those on the shortlist.
 const SAMPLE: usize = 16;
+/// How many entries, and how many cells of the history, the census counts at each arrival.
+const CENSUS: usize = 2;
 /// Uses that are closer than this part of the entry count belong to one burst.
 const BURST_DIVISOR: usize = 32;
 /// What is left of the worth of a key in a scan. Not zero, so that those keys keep their order.
@@ -116,7 +118,7 @@ impl Adaptive {
     /// the sample to come by.
     pub(super) fn offer(&mut self, slot: Slot, cost: Option<f64>) {
         self.candidates.insert(slot as usize);
-        self.shortlist.consider(slot, self.rank(slot, cost));
+        self.shortlist.consider(self.rank(slot, cost));
     }
 
     pub(super) fn withdraw(&mut self, slot: Slot) {
@@ -129,15 +131,14 @@ impl Adaptive {
         self.catch_up();
         let (mut shortlist, mut sampler) = (Shortlist::default(), self.sampler);
         let mut consider = |slot| {
-            let cost = costs.and_then(|costs| costs.get(slot).copied());
-            shortlist.consider(slot, self.rank(slot, cost));
+            shortlist.consider(self.rank(slot, costs.and_then(|costs| costs.get(slot).copied())));
         };
-        self.shortlist.slots().for_each(&mut consider);
         if self.candidates.len() <= SAMPLE {
-            self.candidates.sweep(0, SAMPLE, consider);
+            self.candidates.iter().for_each(consider);
         } else {
-            for _ in 0..SAMPLE / RUN {
-                sampler.run(&self.candidates, self.standings.len(), &mut consider);
+            self.shortlist.slots().for_each(&mut consider);
+            for _ in 0..SAMPLE {
+                consider(sampler.draw(&self.candidates, self.standings.len())?);
             }
         }
         self.sampler = sampler;
@@ -150,27 +151,30 @@ impl Adaptive {
         let standing = self.standings[slot];
         let discount = if self.scan.suspects(standing) { SCAN_DISCOUNT } else { 1.0 };
         let worth = discount * self.forecast.worth(standing, self.now);
-        Rank::new(cost.map_or(worth, |cost| worth / cost), standing.age(self.now))
+        Rank::new(slot, cost.map_or(worth, |cost| worth / cost), standing.age(self.now))
     }
 
     /// Records the uses in the backlog.
     fn catch_up(&mut self) {
         for &slot in self.backlog.drain() {
             let standing = &mut self.standings[slot];
-            let old = mem::replace(standing, standing.used(self.now, self.burst));
-            self.scan.count_reuse(old);
-            self.forecast.count_reuse(old, self.now);
+            if !standing.is_current(self.now) {
+                let old = mem::replace(standing, standing.used(self.now, self.burst));
+                self.scan.count_reuse(old);
+                self.forecast.count_reuse(old, self.now);
+            }
         }
     }
 
     /// Tells the forecast who is waiting for a use, by a few keys that stand for all.
     fn take_census(&mut self) {
-        let entries = self.candidates.len();
-        let weight = entries as f64 / RUN.min(entries) as f64;
-        self.sampler.run(&self.candidates, self.standings.len(), |slot| {
-            self.forecast.count_wait(self.standings[slot], self.now, weight);
-        });
-        self.history.sweep(RUN, self.now, |standing, weight| {
+        let weight = self.candidates.len() as f64 / CENSUS as f64;
+        for _ in 0..CENSUS {
+            if let Some(slot) = self.sampler.draw(&self.candidates, self.standings.len()) {
+                self.forecast.count_wait(self.standings[slot], self.now, weight);
+            }
+        }
+        self.history.sweep(CENSUS, self.now, |standing, weight| {
             self.forecast.count_wait(standing, self.now, weight);
         });
     }

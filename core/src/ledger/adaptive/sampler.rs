@@ -4,24 +4,21 @@ use super::mixing::{mix, spread};
 use super::slot_set::SlotSet;
 use crate::ledger::Slot;
 
-/// Neighbouring slots are quick to read together, but tend to be alike, so runs are kept short.
-pub(super) const RUN: usize = 2;
-
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Sampler {
-    hand: usize,
-    runs: u32,
+    last: usize,
+    draws: u32,
 }
 
 impl Sampler {
-    /// Visits a run of neighbouring members of `set`, whose slots are all under `span`.
+    /// A member of `set`, whose slots are all under `span`. Each is about as likely as any other.
     #[inline]
-    pub(super) fn run(&mut self, set: &SlotSet, span: usize, visit: impl FnMut(Slot)) {
-        self.runs = self.runs.wrapping_add(1);
-        // After a jump to an empty slot the hand walks on from where it was. To take the next
-        // member instead would favour those that follow a gap.
-        let jump = spread(mix(self.runs), span);
-        let start = if set.contains(jump) { jump } else { self.hand };
-        self.hand = set.sweep(start, RUN, visit);
+    pub(super) fn draw(&mut self, set: &SlotSet, span: usize) -> Option<Slot> {
+        self.draws = self.draws.wrapping_add(1);
+        // A jump to an empty slot gives way to a step from the last draw. To take the next member
+        // after the jump would favour those that follow a gap.
+        let jump = spread(mix(self.draws), span);
+        self.last = if set.contains(jump) { jump } else { set.after(self.last)? };
+        Some(self.last as Slot)
     }
 }

@@ -1,4 +1,6 @@
-//! A set of slots that can be swept quickly, however few of the slots are in it.
+//! A set of slots whose next member is found quickly, however few of the slots are in it.
+
+use std::iter;
 
 use crate::ledger::{OutOfMemory, Slot};
 
@@ -18,6 +20,7 @@ impl SlotSet {
         self.len
     }
 
+    #[inline]
     pub(super) fn contains(&self, slot: usize) -> bool {
         self.words.get(slot / WORD).is_some_and(|word| word >> (slot % WORD) & 1 == 1)
     }
@@ -62,29 +65,14 @@ impl SlotSet {
         self.len -= 1;
     }
 
-    /// Visits `count` members, or all if there are fewer, going round from `hand`. Returns where
-    /// to go on from.
-    #[inline]
-    pub(super) fn sweep(
-        &self,
-        mut hand: usize,
-        count: usize,
-        mut visit: impl FnMut(Slot),
-    ) -> usize {
-        let mut left = count.min(self.len);
-        while left > 0 {
-            let first = self.first_from(hand).or_else(|| self.first_from(0));
-            let first = first.expect("the set is not empty");
-            let mut bits = self.words[first / WORD] >> (first % WORD);
-            while bits != 0 && left > 0 {
-                let slot = first + bits.trailing_zeros() as usize;
-                visit(slot as Slot);
-                hand = slot + 1;
-                bits &= bits - 1;
-                left -= 1;
-            }
-        }
-        hand
+    /// The next member after `slot`, going round.
+    pub(super) fn after(&self, slot: usize) -> Option<usize> {
+        self.first_from(slot + 1).or_else(|| self.first_from(0))
+    }
+
+    /// The members in order.
+    pub(super) fn iter(&self) -> impl Iterator<Item = Slot> {
+        iter::successors(self.first_from(0), |slot| self.first_from(slot + 1)).map(|s| s as Slot)
     }
 
     fn first_from(&self, slot: usize) -> Option<usize> {
@@ -105,8 +93,6 @@ impl SlotSet {
             let words = (0..).zip(&self.words).filter(|&(_, &word)| word != 0);
             assert!(words.map(|(index, _)| index).eq(occupied.checked()));
         }
-        let mut members = Vec::new();
-        self.sweep(0, self.len, |slot| members.push(slot));
-        members
+        self.iter().collect()
     }
 }

@@ -50,6 +50,12 @@ impl Standing {
         self.tier() == 0
     }
 
+    /// Whether one more use at `now` would change nothing.
+    #[inline]
+    pub(super) fn is_current(self, now: Time) -> bool {
+        (1..=TIER_MASK).contains(&(self.0 ^ now.0))
+    }
+
     /// How many keys have arrived since the last use.
     #[inline]
     pub(super) fn age(self, now: Time) -> u32 {
