@@ -90,7 +90,7 @@ impl<K: Key, V: Value, S: Hashing> Engine<K, V, S> {
         incoming: Option<&Entry<K, V>>,
     ) -> Batch<K> {
         let mut batch = Vec::with_capacity(count);
-        let state = self.lock();
+        let mut state = self.lock();
         let spared = incoming.and_then(|entry| state.store.find(entry.hash, &entry.key));
         let slots = state.ledger.candidates(order).filter(|&slot| {
             Some(slot) != spared && !seen.contains(&slot) && !state.ledger.is_expired(slot)

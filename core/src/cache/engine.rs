@@ -114,11 +114,11 @@ where
     #[cfg(feature = "internals")]
     #[doc(hidden)]
     pub fn check_structure(&self) {
-        let state = self.engine.state.lock();
+        let state = &mut *self.engine.state.lock();
         state.ledger.check();
         assert_eq!(state.store.len(), state.ledger.len());
         for slot in state.ledger.slots() {
-            let key = &state.store.entry(slot).key;
+            let key = &state.store.entry(slot).key.clone();
             assert_eq!(state.store.find(self.engine.hash(key), key), Some(slot));
         }
     }

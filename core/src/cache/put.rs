@@ -92,9 +92,10 @@ impl<K: Key, V: Value, S: Hashing> Engine<K, V, S> {
                 drop(state);
                 Ok(Some(self.reporter.hand_back(old, new_value.as_ref(), RemovalCause::Replaced)))
             }
-            None if ledger.can_recycle() && store.can_recycle() => {
+            None if ledger.can_recycle() => {
                 let slot = ledger.recycle();
-                let victim = store.recycle(slot, entry, || lease(ledger));
+                let victim = store.take(slot);
+                store.insert(slot, entry, || lease(ledger));
                 stats.puts += 1;
                 stats.evictions.count += 1;
                 drop(state);

@@ -107,32 +107,50 @@ impl<K: Key, V: Value, S: Hashing> Engine<K, V, S> {
         Q: Hash + Eq + ?Sized,
     {
         let hash = self.hash(key);
-        if let Some(readers) = &self.readers {
-            match readers.read::<IS_USE, _, _>(hash, key, self.now(), &copy) {
-                Read::Miss => return None,
-                Read::Hit(value) => return Some(value),
-                Read::CheckIn(value) => {
-                    self.check_in();
-                    return Some(value);
-                }
-                Read::AskLedger => {}
-            }
-        } else if !self.is_timed() {
-            let state = &mut *self.state.lock();
-            // The first entry that can expire may have come while this waited.
-            if let (Store::Slab(slab), false) = (&state.store, self.is_timed()) {
-                let Some((slot, entry)) = slab.find_entry(hash, key) else {
-                    state.stats.misses += u64::from(IS_USE);
-                    return None;
-                };
-                if IS_USE {
-                    state.stats.hits += 1;
-                    state.ledger.touch(slot);
-                }
-                return Some(copy(&entry.value));
-            }
+        if self.readers.is_some() || self.is_timed() {
+            return self.read_by_lane::<IS_USE, _, _>(hash, key, copy);
         }
-        self.read_by_ledger::<IS_USE, _, _>(hash, key, copy)
+        let mut state = self.state.lock();
+        let State { store, ledger, stats, .. } = &mut *state;
+        // The first entry that can expire may have come while this waited.
+        let (Store::Slab(slab), false) = (store, self.is_timed()) else {
+            drop(state);
+            return self.read_by_ledger::<IS_USE, _, _>(hash, key, copy);
+        };
+        let Some(slot) = slab.find(hash, key) else {
+            stats.misses += u64::from(IS_USE);
+            return None;
+        };
+        let value = &slab.entry(slot).value;
+        if IS_USE {
+            stats.hits += 1;
+            ledger.touch(slot);
+        }
+        Some(copy(value))
+    }
+
+    #[inline(never)]
+    fn read_by_lane<const IS_USE: bool, Q, T>(
+        &self,
+        hash: KeyHash,
+        key: &Q,
+        copy: impl Fn(&V) -> T,
+    ) -> Option<T>
+    where
+        K: Borrow<Q>,
+        Q: Eq + ?Sized,
+    {
+        let read =
+            |readers: &Readers<K, V>| readers.read::<IS_USE, _, _>(hash, key, self.now(), &copy);
+        match self.readers.as_deref().map_or(Read::AskLedger, read) {
+            Read::Miss => None,
+            Read::Hit(value) => Some(value),
+            Read::CheckIn(value) => {
+                self.check_in();
+                Some(value)
+            }
+            Read::AskLedger => self.read_by_ledger::<IS_USE, _, _>(hash, key, copy),
+        }
     }
 
     #[inline(never)]

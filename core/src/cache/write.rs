@@ -131,6 +131,7 @@ impl<K: Key, V: Value, S: Hashing> Engine<K, V, S> {
 
     #[inline]
     pub(super) fn entry(&self, key: K, value: V) -> Entry<K, V> {
-        Entry { hash: self.hash(&key), key, value }
+        let hash = self.hash(&key);
+        Entry::new(key, value, hash)
     }
 }

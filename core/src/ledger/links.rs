@@ -86,7 +86,7 @@ impl Links {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn move_to_back(&mut self, ring: &mut Ring, slot: Slot) {
         if slot == ring.front {
             self.rotate(ring);

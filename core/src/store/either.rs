@@ -43,7 +43,7 @@ impl<K, V> Store<K, V> {
     }
 
     #[inline]
-    pub(crate) fn find<Q>(&self, hash: KeyHash, key: &Q) -> Option<Slot>
+    pub(crate) fn find<Q>(&mut self, hash: KeyHash, key: &Q) -> Option<Slot>
     where
         K: Borrow<Q>,
         Q: Eq + ?Sized,
@@ -89,33 +89,6 @@ impl<K, V> Store<K, V> {
         match self {
             Self::Slab(slab) => Removed::Owned(slab.take(slot)),
             Self::Shared(table) => Removed::Shared(table.take(slot)),
-        }
-    }
-
-    /// Whether [`Self::recycle`] can do without allocating a table.
-    #[inline]
-    pub(crate) fn can_recycle(&self) -> bool {
-        match self {
-            Self::Slab(slab) => slab.can_recycle(),
-            Self::Shared(_) => true,
-        }
-    }
-
-    /// Swaps in an entry with another key.
-    #[inline]
-    pub(crate) fn recycle(
-        &mut self,
-        slot: Slot,
-        entry: Entry<K, V>,
-        lease: impl FnOnce() -> Lease,
-    ) -> Removed<K, V> {
-        match self {
-            Self::Slab(slab) => Removed::Owned(slab.recycle(slot, entry)),
-            Self::Shared(table) => {
-                let victim = table.take(slot);
-                table.insert(slot, entry, lease());
-                Removed::Shared(victim)
-            }
         }
     }
 

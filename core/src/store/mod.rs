@@ -12,6 +12,11 @@ use std::num::NonZeroU32;
 
 pub(crate) use self::either::{Removed, Store};
 pub(crate) use self::shared::{CHECK_IN, Lease, NodeBox, Reach, Read, Readers, Use};
+use crate::ledger::Slot;
+
+/// Most chains are then empty or one entry long, which keeps branches predictable.
+const BUCKETS_PER_ENTRY: usize = 2;
+const MIN_BUCKETS: usize = 16;
 
 const OCCUPIED: &str = "the ledger and the store agree on which slots are in use";
 
@@ -42,4 +47,13 @@ pub(crate) struct Entry<K, V> {
     pub(crate) key: K,
     pub(crate) value: V,
     pub(crate) hash: KeyHash,
+    /// The slab's link. It is here because it fits in the padding.
+    next: Slot,
+}
+
+impl<K, V> Entry<K, V> {
+    #[inline]
+    pub(crate) fn new(key: K, value: V, hash: KeyHash) -> Self {
+        Self { key, value, hash, next: slab::END }
+    }
 }

@@ -1,41 +1,55 @@
-//! Entries side by side, and a hash table of their slots.
+//! Entries side by side, on the chains of a hash table whose links are slots.
+//!
+//! A full cache removes a key for each that it adds. Chains do that in half the time of open
+//! addressing, and leave no tombstones that would make the table grow or rehash.
 
 use std::borrow::Borrow;
+use std::mem;
 
-use hashbrown::HashTable;
-
-use super::{Entry, KeyHash, OCCUPIED};
+use super::{BUCKETS_PER_ENTRY, Entry, KeyHash, MIN_BUCKETS, OCCUPIED};
 use crate::ledger::{Column, OutOfMemory, Slot};
 
+/// Ends a chain. No column reaches it.
+pub(super) const END: Slot = Slot::MAX;
+
 pub(crate) struct Slab<K, V> {
-    table: HashTable<Slot>,
+    /// The first slot of each chain. None, or a power of two of them.
+    heads: Vec<Slot>,
     entries: Column<Option<Entry<K, V>>>,
 }
 
 impl<K, V> Default for Slab<K, V> {
     fn default() -> Self {
-        Self { table: HashTable::new(), entries: Column::default() }
+        Self { heads: Vec::new(), entries: Column::default() }
     }
 }
 
 impl<K, V> Slab<K, V> {
     #[inline]
-    pub(crate) fn find<Q>(&self, hash: KeyHash, key: &Q) -> Option<Slot>
+    pub(crate) fn find<Q>(&mut self, hash: KeyHash, key: &Q) -> Option<Slot>
     where
         K: Borrow<Q>,
         Q: Eq + ?Sized,
     {
-        self.find_entry(hash, key).map(|(slot, _)| slot)
-    }
-
-    #[inline]
-    pub(crate) fn find_entry<Q>(&self, hash: KeyHash, key: &Q) -> Option<(Slot, &Entry<K, V>)>
-    where
-        K: Borrow<Q>,
-        Q: Eq + ?Sized,
-    {
-        let &slot = self.table.find(hash.wide(), |&slot| self.entry(slot).key.borrow() == key)?;
-        Some((slot, self.entry(slot)))
+        let matches = |entry: &Entry<K, V>| entry.hash == hash && entry.key.borrow() == key;
+        let bucket = self.bucket(hash);
+        let first = *self.heads.get(bucket)?;
+        let mut entry = self.entries.get(first)?.as_ref()?;
+        if matches(entry) {
+            return Some(first);
+        }
+        let mut previous = first;
+        loop {
+            let slot = entry.next;
+            entry = self.entries.get(slot)?.as_ref()?;
+            if matches(entry) {
+                // To the front, so that a hot key is found at the first step, as predicted.
+                self.entry_mut(previous).next = mem::replace(&mut self.entry_mut(slot).next, first);
+                self.heads[bucket] = slot;
+                return Some(slot);
+            }
+            previous = slot;
+        }
     }
 
     #[inline]
@@ -43,45 +57,37 @@ impl<K, V> Slab<K, V> {
         self.entries[slot].as_ref().expect(OCCUPIED)
     }
 
-    /// Makes room for one more entry, in any of the first `slots` slots.
+    /// Makes room for entries in the first `slots` slots.
     #[inline]
     pub(crate) fn reserve(&mut self, slots: usize) -> Result<(), OutOfMemory> {
         self.entries.reserve(slots)?;
-        self.table.try_reserve(1, rehash(&self.entries)).map_err(|_| OutOfMemory)
+        if slots > self.heads.len() / BUCKETS_PER_ENTRY { self.grow(slots) } else { Ok(()) }
     }
 
     #[inline]
-    pub(crate) fn insert(&mut self, slot: Slot, entry: Entry<K, V>) {
-        self.table.insert_unique(entry.hash.wide(), slot, rehash(&self.entries));
+    pub(crate) fn insert(&mut self, slot: Slot, mut entry: Entry<K, V>) {
+        entry.next = self.push(slot, entry.hash);
         *self.entries.entry(slot, || None) = Some(entry);
     }
 
     /// Swaps in an entry with an equal key.
     #[inline]
     pub(crate) fn replace(&mut self, slot: Slot, entry: Entry<K, V>) -> Entry<K, V> {
-        self.entries[slot].replace(entry).expect(OCCUPIED)
+        let old = self.entry_mut(slot);
+        mem::replace(old, Entry { next: old.next, ..entry })
     }
 
     #[inline]
     pub(crate) fn take(&mut self, slot: Slot) -> Entry<K, V> {
         let entry = self.take_unlisted(slot).expect(OCCUPIED);
-        self.unlist(slot, entry.hash);
+        let bucket = self.bucket(entry.hash);
+        let mut link = &mut self.heads[bucket];
+        while *link != slot {
+            let next = *link;
+            link = &mut self.entries[next].as_mut().expect(OCCUPIED).next;
+        }
+        *link = entry.next;
         entry
-    }
-
-    #[inline]
-    pub(crate) fn can_recycle(&self) -> bool {
-        self.table.len() < self.table.capacity()
-    }
-
-    /// Swaps in an entry with another key.
-    #[inline]
-    pub(crate) fn recycle(&mut self, slot: Slot, entry: Entry<K, V>) -> Entry<K, V> {
-        let hash = entry.hash;
-        let victim = self.replace(slot, entry);
-        self.unlist(slot, victim.hash);
-        self.table.insert_unique(hash.wide(), slot, rehash(&self.entries));
-        victim
     }
 
     /// For emptying a store in which nothing will be looked up again.
@@ -90,20 +96,43 @@ impl<K, V> Slab<K, V> {
         self.entries[slot].take()
     }
 
-    #[inline]
-    fn unlist(&mut self, slot: Slot, hash: KeyHash) {
-        if let Ok(listed) = self.table.find_entry(hash.wide(), |&other| other == slot) {
-            listed.remove();
-        }
-    }
-
     #[cfg(feature = "internals")]
     pub(crate) fn len(&self) -> usize {
-        self.table.len()
+        let chain = |&head: &Slot| {
+            let unless_end = |slot| (slot != END).then_some(slot);
+            std::iter::successors(unless_end(head), move |&slot| unless_end(self.entry(slot).next))
+        };
+        self.heads.iter().flat_map(chain).count()
     }
-}
 
-#[inline]
-fn rehash<K, V>(entries: &Column<Option<Entry<K, V>>>) -> impl Fn(&Slot) -> u64 {
-    |&slot| entries[slot].as_ref().expect(OCCUPIED).hash.wide()
+    #[inline]
+    fn entry_mut(&mut self, slot: Slot) -> &mut Entry<K, V> {
+        self.entries[slot].as_mut().expect(OCCUPIED)
+    }
+
+    #[inline]
+    fn bucket(&self, hash: KeyHash) -> usize {
+        hash.get() as usize & self.heads.len().wrapping_sub(1)
+    }
+
+    /// Makes `slot` the first of its chain, and returns the slot that was.
+    #[inline]
+    fn push(&mut self, slot: Slot, hash: KeyHash) -> Slot {
+        let bucket = self.bucket(hash);
+        mem::replace(&mut self.heads[bucket], slot)
+    }
+
+    #[cold]
+    fn grow(&mut self, slots: usize) -> Result<(), OutOfMemory> {
+        let count = (slots * BUCKETS_PER_ENTRY).next_power_of_two().max(MIN_BUCKETS);
+        self.heads.try_reserve_exact(count - self.heads.len()).map_err(|_| OutOfMemory)?;
+        self.heads.clear();
+        self.heads.resize(count, END);
+        for slot in 0..self.entries.len() as Slot {
+            if let Some(Entry { hash, .. }) = self.entries[slot] {
+                self.entry_mut(slot).next = self.push(slot, hash);
+            }
+        }
+        Ok(())
+    }
 }

@@ -9,11 +9,7 @@ use super::lane::Use;
 use super::node::{Buckets, Lease, Link, NodeBox};
 use super::readers::Readers;
 use crate::ledger::{Column, Nanos, OutOfMemory, Slot};
-use crate::store::{Entry, KeyHash, OCCUPIED};
-
-/// Most chains are then empty or one node long, which keeps branches predictable.
-const BUCKETS_PER_ENTRY: usize = 2;
-const MIN_BUCKETS: usize = 16;
+use crate::store::{BUCKETS_PER_ENTRY, Entry, KeyHash, MIN_BUCKETS, OCCUPIED};
 
 pub(crate) struct Table<K, V> {
     /// In an `Arc` because, unlike a `Box`, that does not claim to be the only pointer.
