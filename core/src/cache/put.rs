@@ -80,13 +80,14 @@ impl<K: Key, V: Value, S: Hashing> Engine<K, V, S> {
             return Err(entry);
         }
         state.catch_up();
-        state.age_uses_by_put();
         let lease = |ledger: &Ledger| Lease { deadline: NEVER, share: 1.0 / ledger.len() as f32 };
         let State { store, ledger, stats, .. } = &mut *state;
         match store.find(entry.hash, &entry.key) {
             Some(slot) => {
                 let new_value = self.reporter.has_listener().then(|| entry.value.clone());
-                ledger.touch(slot);
+                if !store.was_just_used(slot) {
+                    ledger.touch(slot);
+                }
                 let old = store.replace(slot, entry, || lease(ledger));
                 stats.puts += 1;
                 drop(state);
@@ -98,6 +99,7 @@ impl<K: Key, V: Value, S: Hashing> Engine<K, V, S> {
                 store.insert(slot, entry, || lease(ledger));
                 stats.puts += 1;
                 stats.evictions.count += 1;
+                state.age_uses_by_put();
                 drop(state);
                 self.reporter.dismiss(victim, RemovalCause::Count);
                 Ok(None)

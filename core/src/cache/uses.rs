@@ -48,10 +48,11 @@ impl<K, V> Uses<K, V> {
 }
 
 impl<K, V> State<K, V> {
-    /// Records the calling thread's uses.
+    /// Records the calling thread's uses. Under contention they wait for its next check-in, which
+    /// keeps the lock's turns short.
     #[inline]
     pub(super) fn catch_up(&mut self) {
-        if self.uses.is_some() {
+        if self.uses.as_ref().is_some_and(|uses| uses.readers.generation() == 0) {
             self.record_uses(Reach::Own);
         }
     }
@@ -70,7 +71,7 @@ impl<K, V> State<K, V> {
             _ => uses.rivalry.saturating_sub(1),
         };
         uses.publish_generation();
-        self.catch_up();
+        self.record_uses(Reach::Own);
         self.age_uses(CHECK_IN);
     }
 

@@ -50,7 +50,6 @@ impl<K: Key, V: Value, S: Hashing> Engine<K, V, S> {
         let mut departures = self.reporter.departures();
         loop {
             let mut state = if sweeps { self.lock_live(&mut departures) } else { self.lock() };
-            state.age_uses_by_put();
             let cost = match state.ledger.resolve_cost(given_cost) {
                 Ok(cost) => cost,
                 Err(error) => return Written::Failed(entry, error),
@@ -93,7 +92,9 @@ impl<K: Key, V: Value, S: Hashing> Engine<K, V, S> {
                 }
                 return Written::Failed(entry, error);
             }
-            if old.is_some() && self.reporter.has_listener() {
+            if old.is_none() {
+                state.age_uses_by_put();
+            } else if self.reporter.has_listener() {
                 new_value = Some(entry.value.clone());
             }
             let replaced = state.put(old, entry, &terms, bounds, &mut departures);

@@ -124,7 +124,7 @@ impl Links {
         if vacancies.is_empty() { self.span() as Slot } else { self.rotate(&mut vacancies.0) }
     }
 
-    #[inline]
+    #[inline(always)]
     fn unlink(&mut self, slot: Slot) -> Slot {
         let links = self.0.as_mut_slice();
         let Link { prev, next } = links[slot as usize];
@@ -133,7 +133,7 @@ impl Links {
         next
     }
 
-    #[inline]
+    #[inline(always)]
     fn link_before(&mut self, next: Slot, slot: Slot) {
         let links = self.0.as_mut_slice();
         let prev = links[next as usize].prev;

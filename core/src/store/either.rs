@@ -92,6 +92,12 @@ impl<K, V> Store<K, V> {
         }
     }
 
+    /// Whether the ledger need not hear of another use of the entry just yet.
+    #[inline]
+    pub(crate) fn was_just_used(&self, slot: Slot) -> bool {
+        matches!(self, Self::Shared(table) if table.was_just_used(slot))
+    }
+
     /// Leaves the store empty and without tables. Allocates nothing.
     pub(crate) fn take_all(&mut self) -> Remains<K, V> {
         match self {

@@ -25,7 +25,7 @@ impl<K, V> Default for Slab<K, V> {
 }
 
 impl<K, V> Slab<K, V> {
-    #[inline]
+    #[inline(always)]
     pub(crate) fn find<Q>(&mut self, hash: KeyHash, key: &Q) -> Option<Slot>
     where
         K: Borrow<Q>,

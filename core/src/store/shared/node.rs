@@ -26,6 +26,14 @@ pub(crate) struct Node<K, V> {
     pub(super) share: f32,
 }
 
+impl<K, V> Node<K, V> {
+    /// Never so in generation 0, in which every use is kept.
+    #[inline]
+    pub(super) fn was_used_in(&self, generation: u32) -> bool {
+        generation != 0 && self.generation.load(Ordering::Relaxed) == generation
+    }
+}
+
 pub(super) type Link<K, V> = AtomicPtr<Node<K, V>>;
 /// A node, after the link that leads to it.
 type Found<'a, K, V> = (&'a Link<K, V>, &'a Node<K, V>);
@@ -40,8 +48,9 @@ unsafe impl<K: Send + Sync, V: Send + Sync> Send for NodeBox<K, V> {}
 
 impl<K, V> NodeBox<K, V> {
     #[inline]
-    pub(super) fn new(slot: Slot, entry: Entry<K, V>, Lease { deadline, share }: Lease) -> Self {
-        let (next, generation) = (Link::default(), AtomicU32::new(0));
+    pub(super) fn new(slot: Slot, entry: Entry<K, V>, lease: Lease, generation: u32) -> Self {
+        let Lease { deadline, share } = lease;
+        let (next, generation) = (Link::default(), generation.into());
         let node = Node { entry, next, slot, generation, deadline: deadline.into(), share };
         Self(NonNull::from(Box::leak(Box::new(node))))
     }

@@ -88,8 +88,7 @@ impl<K, V> Readers<K, V> {
             return Read::Hit(copy(&node.entry.value));
         }
 
-        let generation = self.generation();
-        if generation == 0 || node.generation.load(Relaxed) != generation {
+        if !node.was_used_in(self.generation()) {
             if lane.uses.len() < MAX_USES {
                 lane.uses.push(Use { slot: node.slot, hash, at });
             } else if self.keeps_every_use {

@@ -53,7 +53,7 @@ impl<K, V> Table<K, V> {
 
     #[inline]
     pub(crate) fn insert(&mut self, slot: Slot, entry: Entry<K, V>, lease: Lease) {
-        let node = NodeBox::new(slot, entry, lease);
+        let node = NodeBox::new(slot, entry, lease, self.readers.generation());
         push(self.buckets(), &node);
         *self.nodes.entry(slot, || None) = Some(node);
         self.len += 1;
@@ -67,7 +67,7 @@ impl<K, V> Table<K, V> {
         entry: Entry<K, V>,
         lease: Lease,
     ) -> NodeBox<K, V> {
-        let node = NodeBox::new(slot, entry, lease);
+        let node = NodeBox::new(slot, entry, lease, self.readers.generation());
         node.next.store(self.node(slot).next.load(Relaxed), Relaxed);
         self.link_to(slot).store(node.as_ptr(), Release);
         self.nodes[slot].replace(node).expect(OCCUPIED)
@@ -96,6 +96,11 @@ impl<K, V> Table<K, V> {
     #[inline]
     pub(crate) fn holds(&self, used: &Use) -> bool {
         matches!(self.nodes.get(used.slot), Some(Some(node)) if node.entry.hash == used.hash)
+    }
+
+    #[inline]
+    pub(crate) fn was_just_used(&self, slot: Slot) -> bool {
+        self.node(slot).was_used_in(self.readers.generation())
     }
 
     /// Tells readers that the ledger has recorded a use. Writes only what has changed, since a
