@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock, Weak};
 use std::time::Duration;
 
-use crossbeam_utils::CachePadded;
+use crossbeam_utils::{Backoff, CachePadded};
 
 use super::MemoryCache;
 use super::departures::Departures;
@@ -141,11 +141,30 @@ impl<K: Key, V: Value, S: Hashing> Engine<K, V, S> {
         self.is_timed().then(|| nanos(self.clock.now()))
     }
 
+    /// Takes the lock. In a scalable cache its holder has mostly other work to do, and will soon
+    /// let go, so a short spin beats a turn through the scheduler.
+    #[inline]
+    pub(super) fn lock_to_write(&self) -> Locked<'_, K, V> {
+        self.state.try_lock().unwrap_or_else(|| self.wait_for_lock())
+    }
+
+    #[cold]
+    fn wait_for_lock(&self) -> Locked<'_, K, V> {
+        const SPINS: usize = 6;
+        let backoff = Backoff::new();
+        let spin = |_| {
+            backoff.spin();
+            self.state.try_lock()
+        };
+        let spins = if self.readers.is_some() { SPINS } else { 0 };
+        (0..spins).find_map(spin).unwrap_or_else(|| self.state.lock())
+    }
+
     /// Locks the state as of now. Expired entries may still be in it.
     #[inline]
     pub(super) fn lock(&self) -> Locked<'_, K, V> {
         let now = self.now();
-        let mut state = self.state.lock();
+        let mut state = self.lock_to_write();
         state.catch_up();
         if let Some(now) = now {
             state.ledger.advance(now);

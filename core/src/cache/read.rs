@@ -18,7 +18,7 @@ where
     S: BuildHasher + Send + Sync + 'static,
 {
     /// Returns a clone of the key's value, and makes the entry the most recently used. O(1).
-    #[inline]
+    #[inline(always)]
     pub fn get<Q>(&self, key: &Q) -> Option<V>
     where
         K: Borrow<Q>,
@@ -100,7 +100,7 @@ where
 
 impl<K: Key, V: Value, S: Hashing> Engine<K, V, S> {
     /// Gives what `copy` makes of the key's value, by the shortest path that the cache allows.
-    #[inline]
+    #[inline(always)]
     fn read<const IS_USE: bool, Q, T>(&self, key: &Q, copy: impl Fn(&V) -> T) -> Option<T>
     where
         K: Borrow<Q>,

@@ -7,6 +7,7 @@ mod either;
 mod shared;
 mod slab;
 
+use std::borrow::Borrow;
 use std::hash::{BuildHasher, Hash};
 use std::num::NonZeroU32;
 
@@ -55,5 +56,13 @@ impl<K, V> Entry<K, V> {
     #[inline]
     pub(crate) fn new(key: K, value: V, hash: KeyHash) -> Self {
         Self { key, value, hash, next: slab::END }
+    }
+
+    #[inline(always)]
+    fn has<Q: Eq + ?Sized>(&self, hash: KeyHash, key: &Q) -> bool
+    where
+        K: Borrow<Q>,
+    {
+        self.hash == hash && self.key.borrow() == key
     }
 }

@@ -31,25 +31,9 @@ impl<K, V> Slab<K, V> {
         K: Borrow<Q>,
         Q: Eq + ?Sized,
     {
-        let matches = |entry: &Entry<K, V>| entry.hash == hash && entry.key.borrow() == key;
-        let bucket = self.bucket(hash);
-        let first = *self.heads.get(bucket)?;
-        let mut entry = self.entries.get(first)?.as_ref()?;
-        if matches(entry) {
-            return Some(first);
-        }
-        let mut previous = first;
-        loop {
-            let slot = entry.next;
-            entry = self.entries.get(slot)?.as_ref()?;
-            if matches(entry) {
-                // To the front, so that a hot key is found at the first step, as predicted.
-                self.entry_mut(previous).next = mem::replace(&mut self.entry_mut(slot).next, first);
-                self.heads[bucket] = slot;
-                return Some(slot);
-            }
-            previous = slot;
-        }
+        let first = *self.heads.get(self.bucket(hash))?;
+        let entry = self.entries.get(first)?.as_ref()?;
+        if entry.has(hash, key) { Some(first) } else { self.find_behind(first, hash, key) }
     }
 
     #[inline]
@@ -103,6 +87,25 @@ impl<K, V> Slab<K, V> {
             std::iter::successors(unless_end(head), move |&slot| unless_end(self.entry(slot).next))
         };
         self.heads.iter().flat_map(chain).count()
+    }
+
+    /// Moves what it finds to the front of the chain, so that a hot key takes one step.
+    #[inline(never)]
+    fn find_behind<Q>(&mut self, first: Slot, hash: KeyHash, key: &Q) -> Option<Slot>
+    where
+        K: Borrow<Q>,
+        Q: Eq + ?Sized,
+    {
+        let (mut previous, mut slot) = (first, self.entry(first).next);
+        loop {
+            let entry = self.entries.get(slot)?.as_ref()?;
+            if entry.has(hash, key) {
+                self.entry_mut(previous).next = entry.next;
+                self.entry_mut(slot).next = self.push(slot, hash);
+                return Some(slot);
+            }
+            (previous, slot) = (slot, entry.next);
+        }
     }
 
     #[inline]

@@ -3,7 +3,7 @@
 use std::mem;
 
 use super::lane::Pending;
-use super::node::NodeBox;
+use super::node::{NodeBox, Spare};
 use super::readers::Readers;
 use crate::store::Entry;
 
@@ -21,7 +21,7 @@ impl<K, V> Readers<K, V> {
         }
         self.wait();
         // SAFETY: the node was unlinked before the readers were waited for.
-        Ok(unsafe { node.into_entry() })
+        Ok(unsafe { node.open() }.0)
     }
 
     /// Keeps the node for later. If the calling thread now has enough, passes their entries to
@@ -39,24 +39,40 @@ impl<K, V> Readers<K, V> {
         let garbage = lane.take_garbage();
         lane.garbage.reserve(garbage.len());
         drop(lane);
-        self.free(garbage, discard);
+        let spares = self.free(garbage, discard).collect();
+        self.lanes.own().0.lock().spares = spares;
         true
+    }
+
+    #[inline]
+    pub(super) fn take_spare(&self) -> Option<Spare<K, V>> {
+        self.lanes.find_own().filter(|_| self.lanes.count() > 1)?.0.lock().spares.pop()
     }
 
     /// Passes the entries of every thread's garbage to `discard`. Allocates nothing.
     pub(crate) fn flush(&self, discard: impl Fn(Entry<K, V>)) {
         for lane in self.lanes.iter() {
+            lane.0.lock().spares = Vec::new();
             let garbage = lane.0.lock().take_garbage();
             if !garbage.is_empty() {
-                self.free(garbage, &discard);
+                self.free(garbage, &discard).for_each(drop);
             }
         }
     }
 
-    fn free(&self, garbage: Vec<NodeBox<K, V>>, discard: impl Fn(Entry<K, V>)) {
+    /// Discards each entry as its memory is taken from the iterator.
+    fn free(
+        &self,
+        garbage: Vec<NodeBox<K, V>>,
+        discard: impl Fn(Entry<K, V>),
+    ) -> impl Iterator<Item = Spare<K, V>> {
         self.wait();
-        // SAFETY: the nodes were unlinked before the readers were waited for.
-        garbage.into_iter().for_each(|node| discard(unsafe { node.into_entry() }));
+        garbage.into_iter().map(move |node| {
+            // SAFETY: the nodes were unlinked before the readers were waited for.
+            let (entry, memory) = unsafe { node.open() };
+            discard(entry);
+            memory
+        })
     }
 }
 

@@ -1,9 +1,9 @@
 //! What one thread keeps for itself.
 
-use super::node::NodeBox;
+use super::latch::Latch;
+use super::node::{NodeBox, Spare};
 use crate::ledger::{Nanos, Slot};
 use crate::store::KeyHash;
-use crate::sync::Mutex;
 
 /// A thread offers its uses to the ledger after this many hits.
 pub(crate) const CHECK_IN: u64 = 128;
@@ -21,7 +21,7 @@ pub(crate) struct Use {
 
 /// Aligned to two cache lines, which some processors fetch as a pair.
 #[repr(align(128))]
-pub(super) struct Lane<K, V>(pub(super) Mutex<Pending<K, V>>);
+pub(super) struct Lane<K, V>(pub(super) Latch<Pending<K, V>>);
 
 pub(super) struct Pending<K, V> {
     pub(super) hits: u64,
@@ -31,11 +31,13 @@ pub(super) struct Pending<K, V> {
     pub(super) garbage: Vec<NodeBox<K, V>>,
     /// The sum of their shares.
     pub(super) garbage_share: f32,
+    /// The memory of the last garbage. Allocators are slow to take many blocks from other threads.
+    pub(super) spares: Vec<Spare<K, V>>,
 }
 
 impl<K, V> Default for Lane<K, V> {
     fn default() -> Self {
-        let (uses, garbage) = (Vec::new(), Vec::new());
-        Self(Mutex::new(Pending { hits: 0, misses: 0, uses, garbage, garbage_share: 0.0 }))
+        let (uses, garbage, spares) = Default::default();
+        Self(Latch::new(Pending { hits: 0, misses: 0, uses, garbage, garbage_share: 0.0, spares }))
     }
 }

@@ -2,13 +2,13 @@
 //!
 //! Entries live in nodes on the chains of a hash table. Only the holder of the cache's lock changes
 //! the chains, and it never changes a linked node's entry. Each reading thread has a *lane*: a
-//! mutex on a cache line of its own, held for the length of one look-up.
+//! lock on a cache line of its own, held for the length of one look-up.
 //!
 //! # The invariant
 //!
 //! A reader follows pointers only while it holds its lane. A node or a table is freed only after it
 //! was made unreachable and every lane has since been locked once. A look-up that began before that
-//! has ended, and the lane's mutex shows any later one that the memory is unreachable.
+//! has ended, and the lane's lock shows any later one that the memory is unreachable.
 //!
 //! This stands in for epoch-based reclamation, whose crates need memory in order to free memory and
 //! run destructors at times that the cache does not choose.
@@ -17,6 +17,12 @@
 mod garbage;
 mod lane;
 mod lanes;
+#[cfg(not(test))]
+mod latch;
+#[cfg(test)]
+mod latch {
+    pub(super) use crate::sync::{Mutex as Latch, MutexGuard as LatchGuard};
+}
 mod node;
 mod readers;
 mod table;

@@ -1,5 +1,6 @@
 //! An entry that readers can reach.
 
+use std::mem::MaybeUninit;
 use std::ops::Deref;
 use std::ptr::{self, NonNull};
 use std::sync::atomic::{AtomicBool, AtomicPtr, AtomicU32, AtomicU64, Ordering};
@@ -27,6 +28,13 @@ pub(crate) struct Node<K, V> {
 }
 
 impl<K, V> Node<K, V> {
+    #[inline]
+    pub(super) fn new(slot: Slot, entry: Entry<K, V>, lease: Lease, generation: u32) -> Self {
+        let Lease { deadline, share } = lease;
+        let (next, generation) = (Link::default(), generation.into());
+        Self { entry, next, slot, generation, deadline: deadline.into(), share }
+    }
+
     /// Never so in generation 0, in which every use is kept.
     #[inline]
     pub(super) fn was_used_in(&self, generation: u32) -> bool {
@@ -34,6 +42,8 @@ impl<K, V> Node<K, V> {
     }
 }
 
+/// Memory for a node.
+pub(super) type Spare<K, V> = Box<MaybeUninit<Node<K, V>>>;
 pub(super) type Link<K, V> = AtomicPtr<Node<K, V>>;
 /// A node, after the link that leads to it.
 type Found<'a, K, V> = (&'a Link<K, V>, &'a Node<K, V>);
@@ -48,11 +58,8 @@ unsafe impl<K: Send + Sync, V: Send + Sync> Send for NodeBox<K, V> {}
 
 impl<K, V> NodeBox<K, V> {
     #[inline]
-    pub(super) fn new(slot: Slot, entry: Entry<K, V>, lease: Lease, generation: u32) -> Self {
-        let Lease { deadline, share } = lease;
-        let (next, generation) = (Link::default(), generation.into());
-        let node = Node { entry, next, slot, generation, deadline: deadline.into(), share };
-        Self(NonNull::from(Box::leak(Box::new(node))))
+    pub(super) fn new(node: Node<K, V>, memory: Spare<K, V>) -> Self {
+        Self(NonNull::from(Box::leak(Box::write(memory, node))))
     }
 
     #[inline]
@@ -64,9 +71,9 @@ impl<K, V> NodeBox<K, V> {
     ///
     /// The node is unreachable, and every lane has been locked since it became so.
     #[inline]
-    pub(super) unsafe fn into_entry(self) -> Entry<K, V> {
-        // SAFETY: the pointer came from a box, and no reader is left.
-        unsafe { Box::from_raw(self.as_ptr()) }.entry
+    pub(super) unsafe fn open(self) -> (Entry<K, V>, Spare<K, V>) {
+        // SAFETY: the pointer came from a box with a node in it, and no reader is left.
+        unsafe { (self.0.read().entry, Box::from_raw(self.as_ptr().cast())) }
     }
 }
 
@@ -75,7 +82,7 @@ impl<K, V> Deref for NodeBox<K, V> {
 
     #[inline]
     fn deref(&self) -> &Node<K, V> {
-        // SAFETY: only `into_entry` frees the node, and nobody has it mutably.
+        // SAFETY: only `open` frees the node, and nobody has it mutably.
         unsafe { self.0.as_ref() }
     }
 }

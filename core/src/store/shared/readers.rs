@@ -7,10 +7,10 @@ use std::sync::atomic::{AtomicPtr, AtomicU32};
 
 use super::lane::{CHECK_IN, MAX_USES, Pending, Use};
 use super::lanes::Lanes;
+use super::latch::LatchGuard;
 use super::node::Buckets;
 use crate::ledger::{NEVER, Nanos};
 use crate::store::KeyHash;
-use crate::sync::MutexGuard;
 
 pub(crate) struct Readers<K, V> {
     /// Null while there is no table.
@@ -54,7 +54,7 @@ impl<K, V> Readers<K, V> {
 
     /// Looks the key up, and gives what `copy` makes of its value. The look-up is counted, and a hit
     /// is kept as a use, only if `IS_USE`.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn read<const IS_USE: bool, Q, T>(
         &self,
         hash: KeyHash,
@@ -103,7 +103,7 @@ impl<K, V> Readers<K, V> {
     /// Moves the uses in some of the lanes to `uses`.
     #[inline]
     pub(crate) fn take_uses(&self, reach: Reach, uses: &mut Vec<Use>) {
-        let take = |mut lane: MutexGuard<'_, Pending<K, V>>| uses.append(&mut lane.uses);
+        let take = |mut lane: LatchGuard<'_, Pending<K, V>>| uses.append(&mut lane.uses);
         match reach {
             Reach::Own => {
                 self.lanes.find_own().map(|lane| lane.0.lock()).into_iter().for_each(take)

@@ -6,7 +6,7 @@ use std::sync::atomic::Ordering::{Relaxed, Release};
 use std::{mem, ptr};
 
 use super::lane::Use;
-use super::node::{Buckets, Lease, Link, NodeBox};
+use super::node::{Buckets, Lease, Link, Node, NodeBox};
 use super::readers::Readers;
 use crate::ledger::{Column, Nanos, OutOfMemory, Slot};
 use crate::store::{BUCKETS_PER_ENTRY, Entry, KeyHash, MIN_BUCKETS, OCCUPIED};
@@ -53,7 +53,7 @@ impl<K, V> Table<K, V> {
 
     #[inline]
     pub(crate) fn insert(&mut self, slot: Slot, entry: Entry<K, V>, lease: Lease) {
-        let node = NodeBox::new(slot, entry, lease, self.readers.generation());
+        let node = self.new_node(slot, entry, lease);
         push(self.buckets(), &node);
         *self.nodes.entry(slot, || None) = Some(node);
         self.len += 1;
@@ -67,7 +67,7 @@ impl<K, V> Table<K, V> {
         entry: Entry<K, V>,
         lease: Lease,
     ) -> NodeBox<K, V> {
-        let node = NodeBox::new(slot, entry, lease, self.readers.generation());
+        let node = self.new_node(slot, entry, lease);
         node.next.store(self.node(slot).next.load(Relaxed), Relaxed);
         self.link_to(slot).store(node.as_ptr(), Release);
         self.nodes[slot].replace(node).expect(OCCUPIED)
@@ -119,6 +119,12 @@ impl<K, V> Table<K, V> {
     #[cfg(feature = "internals")]
     pub(crate) fn len(&self) -> usize {
         self.len
+    }
+
+    #[inline]
+    fn new_node(&self, slot: Slot, entry: Entry<K, V>, lease: Lease) -> NodeBox<K, V> {
+        let memory = self.readers.take_spare().unwrap_or_else(Box::new_uninit);
+        NodeBox::new(Node::new(slot, entry, lease, self.readers.generation()), memory)
     }
 
     #[inline]
@@ -179,7 +185,7 @@ impl<K, V> Remains<K, V> {
     pub(crate) fn take_unlisted(&mut self, slot: Slot) -> Option<Entry<K, V>> {
         self.wait();
         // SAFETY: the whole table is unreachable, and the readers were waited for.
-        self.nodes[slot].take().map(|node| unsafe { node.into_entry() })
+        self.nodes[slot].take().map(|node| unsafe { node.open() }.0)
     }
 
     fn wait(&mut self) {
