@@ -21,8 +21,16 @@ impl Backlog {
         self.len == PLACES
     }
 
+    /// Empties the backlog, and gives the uses that `matter`.
     #[inline]
-    pub(super) fn drain(&mut self) -> &[Slot] {
-        &self.slots[..std::mem::take(&mut self.len)]
+    pub(super) fn drain(&mut self, matter: impl Fn(Slot) -> bool) -> &[Slot] {
+        // Without a branch, which could not be predicted.
+        let mut kept = 0;
+        for place in 0..std::mem::take(&mut self.len).min(PLACES) {
+            let slot = self.slots[place];
+            self.slots[kept % PLACES] = slot;
+            kept += usize::from(matter(slot));
+        }
+        &self.slots[..kept]
     }
 }

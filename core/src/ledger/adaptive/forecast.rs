@@ -22,9 +22,13 @@ const RETENTION: f64 = 0.9786;
 /// evidence. It weighs as much as one reuse.
 const PRIOR_CHANCE: f64 = 0.1;
 
+/// Reuses are counted in fixed point, since a hit can add to an integer faster than to a float.
+const ONE_REUSE: u64 = 1 << 12;
+
 #[derive(Clone, Copy, Debug, Default)]
 struct Band {
-    reuses: [f64; TIERS],
+    /// In units of [`ONE_REUSE`].
+    reuses: [u64; TIERS],
     waiting: [f64; TIERS],
     worth: [f32; TIERS],
 }
@@ -48,11 +52,9 @@ impl Forecast {
 
     #[inline]
     pub(super) fn count_reuse(&mut self, standing: Standing, now: Time) {
-        // No eviction lies between two uses at one time, so keeping the entry did not earn this.
-        if standing.age(now) > 0 {
-            let band = self.band(standing, now);
-            self.bands[band].reuses[standing.tier()] += 1.0;
-        }
+        let band = self.band(standing, now);
+        let reuses = &mut self.bands[band].reuses[standing.tier()];
+        *reuses = reuses.wrapping_add(ONE_REUSE);
     }
 
     /// Records that so many `keys` of this standing waited for one arrival.
@@ -86,12 +88,15 @@ impl Forecast {
     /// Goes from the oldest band to the youngest, with a stack of the stays that lie ahead. A band
     /// takes in each of those for as long as that raises its worth.
     fn revise(&mut self, tier: usize, entries: usize) {
+        // No eviction lies between two uses at one time, so keeping an entry did not earn those.
+        self.bands[0].reuses[tier] = 0;
         let mut ahead = [Stay::default(); MAX_BANDS];
         let mut depth = 0;
         for (index, band) in self.bands.iter_mut().enumerate().rev() {
             let (start, end) = (start_of(index), start_of(index + 1));
             let prior_wait = prior_wait(start.midpoint(end), tier, entries);
-            let rate = (band.reuses[tier] + 1.0) / (band.waiting[tier] + prior_wait);
+            let reuses = band.reuses[tier] as f64;
+            let rate = (reuses / ONE_REUSE as f64 + 1.0) / (band.waiting[tier] + prior_wait);
             let mut stay = Stay::new(rate, end - start);
             while depth > 0 && ahead[depth - 1].is_richer_than(stay) {
                 depth -= 1;
@@ -101,7 +106,7 @@ impl Forecast {
             depth += 1;
 
             band.worth[tier] = (stay.hits / stay.time) as f32;
-            band.reuses[tier] = faded(band.reuses[tier]);
+            band.reuses[tier] = faded(reuses) as u64;
             band.waiting[tier] = faded(band.waiting[tier]);
         }
     }
@@ -109,8 +114,8 @@ impl Forecast {
     #[cfg(feature = "internals")]
     pub(super) fn check(&self) {
         for band in &self.bands {
-            let evidence = band.reuses.into_iter().chain(band.waiting);
-            assert!(evidence.chain(band.worth.map(f64::from)).all(|x| x.is_finite() && x >= 0.0));
+            let mut figures = band.waiting.into_iter().chain(band.worth.map(f64::from));
+            assert!(figures.all(|x| x.is_finite() && x >= 0.0));
         }
     }
 }

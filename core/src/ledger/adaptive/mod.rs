@@ -26,14 +26,14 @@ mod shortlist;
 mod slot_set;
 mod standing;
 
-use std::mem;
+use std::{iter, mem};
 
 use self::backlog::Backlog;
 use self::forecast::Forecast;
 use self::history::History;
 use self::sampler::Sampler;
 use self::scan::ScanAlarm;
-use self::shortlist::{Rank, Shortlist};
+use self::shortlist::{PLACES, Rank, Shortlist};
 use self::slot_set::SlotSet;
 use self::standing::{Standing, Time};
 use super::Slot;
@@ -86,7 +86,6 @@ impl Adaptive {
         let standing = match self.history.recall(hash, self.now) {
             Some(old) => {
                 self.forecast.count_reuse(old, self.now);
-                self.scan.count_reuse(old);
                 self.scan.count_return(old, self.now, entries);
                 old.used(self.now, self.burst)
             }
@@ -129,24 +128,31 @@ impl Adaptive {
     /// The entry to evict: for its worth alone, or with `costs` for its worth over its cost.
     pub(super) fn victim(&mut self, costs: Option<&Column<f64>>) -> Option<Slot> {
         self.catch_up();
-        let (mut shortlist, mut sampler) = (Shortlist::default(), self.sampler);
-        let mut consider = |slot| {
+        let mut slots = [0; PLACES + SAMPLE];
+        let count = self.choose_contenders(&mut slots);
+        let mut shortlist = Shortlist::default();
+        for &slot in &slots[..count] {
             shortlist.consider(self.rank(slot, costs.and_then(|costs| costs.get(slot).copied())));
-        };
-        if self.candidates.len() <= SAMPLE {
-            self.candidates.iter().for_each(consider);
-        } else {
-            self.shortlist.slots().for_each(&mut consider);
-            for _ in 0..SAMPLE {
-                consider(sampler.draw(&self.candidates, self.standings.len())?);
-            }
         }
-        self.sampler = sampler;
         self.shortlist = shortlist;
         self.shortlist.slots().next()
     }
 
-    #[inline]
+    /// Fills `slots` with the shortlist and a sample, or with all entries if they fit. Returns how
+    /// many that is.
+    fn choose_contenders(&mut self, slots: &mut [Slot]) -> usize {
+        if self.candidates.len() <= slots.len() {
+            return fill(slots, self.candidates.iter());
+        }
+        let listed = fill(slots, self.shortlist.slots());
+        let (mut sampler, span) = (self.sampler, self.standings.len());
+        let sample = iter::from_fn(|| sampler.draw(&self.candidates, span));
+        let drawn = fill(&mut slots[listed..listed + SAMPLE], sample);
+        self.sampler = sampler;
+        listed + drawn
+    }
+
+    #[inline(always)]
     fn rank(&self, slot: Slot, cost: Option<f64>) -> Rank {
         let standing = self.standings[slot];
         let discount = if self.scan.suspects(standing) { SCAN_DISCOUNT } else { 1.0 };
@@ -156,14 +162,15 @@ impl Adaptive {
 
     /// Records the uses in the backlog.
     fn catch_up(&mut self) {
-        for &slot in self.backlog.drain() {
-            let standing = &mut self.standings[slot];
-            if !standing.is_current(self.now) {
-                let old = mem::replace(standing, standing.used(self.now, self.burst));
-                self.scan.count_reuse(old);
-                self.forecast.count_reuse(old, self.now);
-            }
+        let (now, burst, standings) = (self.now, self.burst, self.standings.as_mut_slice());
+        let mut first_reuses = 0;
+        for &slot in self.backlog.drain(|slot| !standings[slot as usize].is_current(now)) {
+            let standing = &mut standings[slot as usize];
+            let old = mem::replace(standing, standing.used(now, burst));
+            first_reuses += usize::from(old.is_new());
+            self.forecast.count_reuse(old, now);
         }
+        self.scan.count_first_reuses(first_reuses);
     }
 
     /// Tells the forecast who is waiting for a use, by a few keys that stand for all.
@@ -187,4 +194,13 @@ impl Adaptive {
         self.shortlist.check(&unpinned);
         self.forecast.check();
     }
+}
+
+/// Returns how many places it filled.
+#[inline]
+fn fill(places: &mut [Slot], slots: impl Iterator<Item = Slot>) -> usize {
+    iter::zip(places, slots).fold(0, |filled, (place, slot)| {
+        *place = slot;
+        filled + 1
+    })
 }

@@ -35,14 +35,15 @@ impl ScanAlarm {
         self.raised = self.drought > patience;
     }
 
+    /// Records that so many keys have had their second use.
     #[inline]
-    pub(super) fn count_reuse(&mut self, standing: Standing) {
-        let relief = usize::from(standing.is_new()) * ARRIVALS_PER_REUSE;
-        self.drought = self.drought.saturating_sub(relief);
+    pub(super) fn count_first_reuses(&mut self, keys: usize) {
+        self.drought = self.drought.saturating_sub(keys * ARRIVALS_PER_REUSE);
     }
 
     /// Records that a key has come back after it left.
     pub(super) fn count_return(&mut self, standing: Standing, now: Time, entries: usize) {
+        self.count_first_reuses(standing.is_new().into());
         if standing.is_new() && (standing.age(now) as usize) < entries {
             self.learnt_patience = (self.learnt_patience + PATIENCE_PER_REGRET).min(entries);
         }

@@ -2,7 +2,7 @@
 
 use crate::ledger::Slot;
 
-const PLACES: usize = 4;
+pub(super) const PLACES: usize = 4;
 
 /// An entry as one number that sorts by worth, and the older first among equals. From the top: 20
 /// bits of the worth, 12 of the age, and the slot.
@@ -16,7 +16,7 @@ impl Rank {
     #[inline]
     pub(super) fn new(slot: Slot, worth: f64, age: u32) -> Self {
         let worth = worth.to_bits() << 1 >> 44;
-        let age = ((age + 1) as f32).to_bits() - 1_f32.to_bits();
+        let age = ((age + 1) as i32 as f32).to_bits() - 1_f32.to_bits();
         let youth = u64::from(0xfff - (age >> 16));
         Self(worth << 44 | youth << Slot::BITS | u64::from(slot))
     }

@@ -7,6 +7,11 @@ const TIER_MASK: u32 = (1 << TIER_BITS) - 1;
 /// Used once; in one burst; in two; in three; in more.
 pub(super) const TIERS: usize = 5;
 
+/// Where a use leads from each tier: in the same burst, and in a new one. Padded, which spares a
+/// hit the bounds check.
+const NEXT_TIER: [[u32; 2]; 1 << TIER_BITS] =
+    [[1, 2], [1, 2], [2, 3], [3, 4], [4, 4], [4, 4], [4, 4], [4, 4]];
+
 /// Ages start again from zero after this. An entry left unused for so long then looks new, which
 /// can only delay its eviction.
 pub(super) const MAX_AGE: u32 = u32::MAX >> TIER_BITS;
@@ -66,7 +71,6 @@ impl Standing {
     /// of work as the last, and says little about popularity.
     #[inline]
     pub(super) fn used(self, now: Time, burst: u32) -> Self {
-        let tier = (self.0 & TIER_MASK).max(1) + u32::from(self.age(now) >= burst);
-        Self(now.0 | tier.min(TIERS as u32 - 1))
+        Self(now.0 | NEXT_TIER[self.tier()][usize::from(self.age(now) >= burst)])
     }
 }
