@@ -47,7 +47,9 @@ fn public_traces_reach_their_targets() {
         );
     };
     if cfg!(debug_assertions) {
-        return println!("SKIPPED: the adaptive policy's targets, which scripts/policies checks");
+        return println!(
+            "SKIPPED: the adaptive policy's targets, too slow here; run scripts/policies"
+        );
     }
     for (table, cells, target) in [("peers-by-count.csv", 21, 41.0), ("peers-by-cost.csv", 6, 31.0)]
     {

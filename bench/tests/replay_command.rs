@@ -63,6 +63,12 @@ fn sized_trace_is_swept_by_cost_with_every_policy() {
 }
 
 #[test]
+fn sizes_within_one_power_of_ten_are_labelled() {
+    let svg = replay("1\n1\n", "--max-entries 2345 --max-entries 6789 --svg out.svg").svg.unwrap();
+    assert!(svg.contains("2,345") && svg.contains("6,789"));
+}
+
+#[test]
 fn mistakes_are_explained() {
     for (trace, args, expected) in [
         ("1\nx\n", "--max-entries 5", "trace.csv: line 2"),

@@ -35,11 +35,18 @@ fn spellings_of_one_trace_read_alike() {
         PLAIN.replace(',', "\t"),
         PLAIN.replace(',', " , "),
         PLAIN.lines().map(|line| format!("\"{}\"\n", line.replace(',', "\",\""))).collect(),
+        PLAIN.replace('\n', ".0\n"),
+        "time,Bytes,key\n9:00,10,0\n9:01,0,18446744073709551615\n,10,0\n".to_owned(),
         format!("\u{feff}{PLAIN}"),
         format!("# From Monday's \"log\nKey,Size\n{PLAIN}"),
     ] {
         assert_eq!(requests(&text, KeyFormat::Numbers), REQUESTS, "{text:?}");
     }
+}
+
+#[test]
+fn a_column_of_another_name_is_not_taken_for_sizes() {
+    assert_eq!(requests("key,time\n7,1200\n", KeyFormat::Numbers), [(7, 0)]);
 }
 
 #[test]
@@ -84,6 +91,8 @@ fn bad_line_is_reported_with_its_number_and_its_fault() {
         (b"1,5\n2\n", "line 2: the size is missing"),
         (b"1\n2,5\n", "line 2: there is a size"),
         (b"1,5,6\n", "line 1: \"1,5,6\" has more columns"),
+        (b"key\n1,5\n", "line 2: \"1,5\" has more columns than the header"),
+        (b"1,1.000\n", "line 1: the size \"1.000\""),
         (b"1\n\"2\n", "line 2: \"\\\"2\" has a quote"),
         (b"1\n2\xff\n", "line 2: "),
         (b"key\n\n", "it has no requests"),

@@ -21,9 +21,10 @@ pub enum Eviction {
     /// The entry least likely to be used soon, and over `max_cost` the least likely for its cost.
     ///
     /// The cache learns this from how its own keys have been used, so it follows a workload that
-    /// changes, and scans and loops do not flush it. It usually gets the most hits, for about 20
-    /// more bytes an entry and a slower evicting put. Which entry goes is not specified, and may
-    /// differ between runs and releases. `keys` still lists the least recently used first.
+    /// changes, and resists scans and loops. It usually gets the most hits, for about 20 more bytes
+    /// an entry and a slower evicting put. Which entry goes is not specified, and may differ
+    /// between runs and releases. `keys` still lists the least recently used first, which here is
+    /// not the order of eviction.
     Adaptive,
 }
 

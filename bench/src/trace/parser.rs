@@ -9,15 +9,38 @@ const SEPARATORS: [char; 3] = [',', ';', '\t'];
 /// How much of a bad value an error repeats.
 const SHOWN_CHARS: usize = 60;
 
+/// What a header may call the column of sizes.
+const SIZE_NAMES: [&str; 3] = ["size", "bytes", "cost"];
+
+/// Where a line has its key and its size.
+#[derive(Clone, Copy)]
+struct Columns {
+    key: usize,
+    size: Option<usize>,
+    count: usize,
+}
+
+impl Columns {
+    const WITHOUT_HEADER: Self = Self { key: 0, size: Some(1), count: 2 };
+
+    /// `None` unless a column is called "key".
+    fn from_header(names: &[&str]) -> Option<Self> {
+        let find = |wanted: &str| names.iter().position(|name| name.eq_ignore_ascii_case(wanted));
+        let size = SIZE_NAMES.into_iter().find_map(find);
+        Some(Self { key: find("key")?, size, count: names.len() })
+    }
+}
+
 pub(super) struct Parser {
     format: KeyFormat,
+    header: Option<Columns>,
     text_keys: HashMap<String, u64>,
     trace: Trace,
 }
 
 impl Parser {
     pub(super) fn new(format: KeyFormat) -> Self {
-        Self { format, text_keys: HashMap::default(), trace: Trace::default() }
+        Self { format, header: None, text_keys: HashMap::default(), trace: Trace::default() }
     }
 
     /// Adds the request on `line`, unless it is blank, a comment or the header.
@@ -27,11 +50,25 @@ impl Parser {
         if line.split_whitespace().next() == Some("#") {
             return Ok(());
         }
-        let (key, size) = split(line)?;
-        let first = self.trace.keys.is_empty();
-        if (key.is_empty() && size.is_empty()) || (first && key.eq_ignore_ascii_case("key")) {
+        let fields = split(line)?;
+        if fields.iter().all(|field| field.is_empty()) {
             return Ok(());
         }
+        let first = self.trace.keys.is_empty();
+        if first && let Some(header) = Columns::from_header(&fields) {
+            self.header = Some(header);
+            return Ok(());
+        }
+
+        let columns = self.header.unwrap_or(Columns::WITHOUT_HEADER);
+        ensure!(
+            fields.iter().skip(columns.count).all(|field| field.is_empty()),
+            "{} has more columns than {}",
+            shown(line),
+            self.header.map_or("KEY,SIZE; add a header such as time,key,size", |_| "the header")
+        );
+        let field = |column: usize| fields.get(column).copied().unwrap_or("");
+        let (key, size) = (field(columns.key), columns.size.map_or("", field));
 
         let key = self.key(key)?;
         match (size.is_empty(), self.trace.has_sizes()) {
@@ -54,7 +91,7 @@ impl Parser {
     fn key(&mut self, text: &str) -> Result<u64> {
         ensure!(!text.is_empty(), "the key is missing");
         match self.format {
-            KeyFormat::Numbers => text.parse().ok().with_context(|| {
+            KeyFormat::Numbers => whole_number(text).with_context(|| {
                 format!(
                     "the key {} is not a whole number from 0 to 2^64 - 1; pass --text-keys for other keys, \
                      or put \"# \" before a line that is not a request",
@@ -69,24 +106,25 @@ impl Parser {
     }
 }
 
-/// Splits a line into its key and its size, either of which may be empty. A key in quotes may hold separators.
-fn split(line: &str) -> Result<(&str, &str)> {
+/// Splits a line into its fields. One in quotes may hold separators.
+fn split(line: &str) -> Result<Vec<&str>> {
     let mut quoted = false;
-    let mut fields = line
-        .split(|c| {
-            quoted ^= c == '"';
-            !quoted && SEPARATORS.contains(&c)
-        })
-        .map(|field| field.trim().trim_matches('"').trim());
-    let (key, size) = (fields.next().unwrap_or(""), fields.next().unwrap_or(""));
-    ensure!(fields.all(str::is_empty), "{} has more columns than KEY,SIZE", shown(line));
+    let fields = line.split(|c| {
+        quoted ^= c == '"';
+        !quoted && SEPARATORS.contains(&c)
+    });
+    let fields = fields.map(|field| field.trim().trim_matches('"').trim()).collect();
     ensure!(!quoted, "{} has a quote that is not closed", shown(line));
-    Ok((key, size))
+    Ok(fields)
+}
+
+/// Data frames write whole numbers with ".0". More zeros could be a group of thousands.
+fn whole_number(text: &str) -> Option<u64> {
+    text.strip_suffix(".0").unwrap_or(text).parse().ok()
 }
 
 fn parse_size(text: &str) -> Result<u64> {
-    text.parse()
-        .ok()
+    whole_number(text)
         .with_context(|| format!("the size {} is not a whole number of bytes", shown(text)))
 }
 

@@ -4,6 +4,7 @@ use std::path::Path;
 
 use anyhow::Result;
 use bytesize::ByteSize;
+use headroom::Eviction;
 use headroom_bench::replay::{Limits, Outcome};
 use headroom_bench::svg::{self, Area, FONT};
 use headroom_bench::table::grouped;
@@ -13,6 +14,8 @@ use crate::Curve;
 use crate::sweep::Axis;
 
 const PANEL_SIZE: (u32, u32) = (560, 420);
+/// Labels any closer than this part of the axis would touch.
+const LABEL_WIDTH: f64 = 0.16;
 
 /// A panel's title, and the percentage that it plots.
 type Rate = (&'static str, fn(&Outcome) -> Option<f64>);
@@ -57,7 +60,7 @@ fn draw_panel(
         .x_label_area_size(45)
         .y_label_area_size(60)
         .build_cartesian_2d(
-            (sizes[0]..sizes[sizes.len() - 1]).log_scale(),
+            (sizes[0]..sizes[sizes.len() - 1]).log_scale().with_key_points(ticks(sizes)),
             0.0..(highest * 1.1).min(100.0),
         )?;
     let (axis_title, size_label): (&str, fn(&f64) -> String) = match axis {
@@ -77,8 +80,10 @@ fn draw_panel(
         .y_label_formatter(&|percent| format!("{}%", (percent * 10.0).round() / 10.0))
         .draw()?;
 
-    for (index, curve) in curves.iter().enumerate() {
-        let colour = svg::colour(index);
+    for curve in curves {
+        // A policy has one colour in every chart.
+        let colour =
+            svg::colour(Eviction::ALL.iter().take_while(|&&e| e != curve.eviction).count());
         let points = sizes.iter().copied().zip(curve.outcomes.iter().filter_map(rate));
         chart
             .draw_series(LineSeries::new(points, colour.filled().stroke_width(2)).point_size(3))?
@@ -91,4 +96,12 @@ fn draw_panel(
         .label_font((FONT, 15))
         .draw()?;
     Ok(())
+}
+
+/// The sizes that have room for a label. Powers of ten would leave a narrow range with none.
+fn ticks(sizes: &[f64]) -> Vec<f64> {
+    let least_ratio = (sizes[sizes.len() - 1] / sizes[0]).powf(LABEL_WIDTH);
+    let mut ticks = sizes.to_vec();
+    ticks.dedup_by(|next, last| *next < *last * least_ratio);
+    ticks
 }
