@@ -29,6 +29,7 @@ pub(crate) type Listener<K, V> = Box<dyn Fn(Removal<'_, K, V>) + Send + Sync>;
 #[builder_struct_attr(doc = "`L` is the key as the removal listener gets it.")]
 // Hides the line that derive_builder appends, which links to this private struct.
 #[builder_struct_attr(doc = "<span hidden>")]
+#[builder_struct_attr(allow(rustdoc::invalid_html_tags))]
 pub(crate) struct Options<K, V, S = DefaultHashBuilder, L = K> {
     /// The most entries the cache holds. Beyond it the least recently used goes.
     ///

@@ -28,6 +28,7 @@ mod uses;
 mod write;
 
 use std::fmt;
+use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::Arc;
 
 use self::engine::Engine;
@@ -69,6 +70,10 @@ impl<K, V, S> Clone for MemoryCache<K, V, S> {
         Self { engine: Arc::clone(&self.engine) }
     }
 }
+
+// No panic leaves a cache half changed.
+impl<K, V, S> UnwindSafe for MemoryCache<K, V, S> {}
+impl<K, V, S> RefUnwindSafe for MemoryCache<K, V, S> {}
 
 impl<K, V, S> fmt::Debug for MemoryCache<K, V, S> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -8,6 +8,7 @@ mod keys;
 mod load;
 
 use std::fmt;
+use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::Arc;
 
 use self::keys::{Handle, Keys};
@@ -57,6 +58,9 @@ impl<K, V, S> Clone for WeakKeyCache<K, V, S> {
         Self { inner: self.inner.clone(), keys: Arc::clone(&self.keys) }
     }
 }
+
+impl<K, V, S> UnwindSafe for WeakKeyCache<K, V, S> {}
+impl<K, V, S> RefUnwindSafe for WeakKeyCache<K, V, S> {}
 
 impl<K, V, S> fmt::Debug for WeakKeyCache<K, V, S> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
