@@ -56,7 +56,7 @@ fn draw_panel(
         curves.iter().flat_map(|curve| &curve.outcomes).filter_map(rate).fold(1.0, f64::max);
     let mut chart = ChartBuilder::on(panel)
         .margin(15)
-        .margin_right(30)
+        .margin_right(40)
         .x_label_area_size(45)
         .y_label_area_size(60)
         .build_cartesian_2d(

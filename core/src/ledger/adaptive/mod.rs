@@ -12,9 +12,9 @@
 //! learns from the hits that the cache failed to get, and a wrong guess corrects itself. The only
 //! pattern that is built in is a sudden scan, for which there is the [`ScanAlarm`].
 //!
-//! Time is counted in arrivals of new keys. A use costs one counter and one store; all other work
-//! falls on arrivals and evictions, and none of it grows with the number of entries, except
-//! that the history is cleared when the cache has changed size severalfold.
+//! Time is counted in arrivals of new keys. A use costs one counter and one store, made in batches.
+//! All other work falls on arrivals and evictions, and is O(log n) at worst, except that the
+//! history is cleared when the cache has changed size severalfold.
 
 mod backlog;
 mod forecast;
