@@ -2,7 +2,6 @@ package dev.headroom
 
 import dev.headroom.internal.PressureRegistry
 import dev.headroom.internal.ffi.raisePressure
-import dev.headroom.internal.onPressure
 
 /** Reaches every `MemoryCache` and `ByteCache` that was built with `clearOnMemoryError` or `watchMemory`. */
 public object Headroom {

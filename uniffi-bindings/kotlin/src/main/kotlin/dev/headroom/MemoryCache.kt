@@ -6,15 +6,17 @@ import dev.headroom.internal.Write
 import dev.headroom.internal.compute
 import dev.headroom.internal.load
 import dev.headroom.internal.loadSuspending
-import dev.headroom.internal.onPressure
 import dev.headroom.internal.pin
 import dev.headroom.internal.purge
 import dev.headroom.internal.remove
+import dev.headroom.internal.removeIfEqual
 import dev.headroom.internal.removeIfUnchanged
+import dev.headroom.internal.replaceIfEqual
 import dev.headroom.internal.setMaxCost
 import dev.headroom.internal.setMaxEntries
 import dev.headroom.internal.trimToCost
 import dev.headroom.internal.trimToEntries
+import dev.headroom.internal.unpin
 import dev.headroom.internal.write
 
 /**
@@ -36,10 +38,10 @@ import dev.headroom.internal.write
  */
 public class MemoryCache<K : Any, V : Any> internal constructor(private val engine: Engine<K, V>) : AutoCloseable {
     /** How many entries there are. */
-    public val entryCount: Int get() = engine.live { size }
+    public val entryCount: Int get() = guarded { live { size } }
 
     /** The true sum of the entries' costs, rounded once. 0 in a cache without a cost limit. */
-    public val costOfEntries: Double get() = engine.live { ledger.native.totalCost() }
+    public val costOfEntries: Double get() = guarded { live { ledger.native.totalCost() } }
 
     /**
      * The limit on the count, or `Int.MAX_VALUE` if there is none. Lowering it evicts as a put would.
@@ -47,8 +49,8 @@ public class MemoryCache<K : Any, V : Any> internal constructor(private val engi
      * @throws IllegalArgumentException if it is set below 1, or below the number of pinned entries.
      */
     public var maxEntries: Int
-        get() = engine.locked { ledger.native.maxEntries() }.let { if (it < 0) Int.MAX_VALUE else it.toInt() }
-        set(value) = engine.setMaxEntries(value)
+        get() = guarded { locked { ledger.native.maxEntries() } }.let { if (it < 0) Int.MAX_VALUE else it.toInt() }
+        set(value) = guarded { setMaxEntries(value) }
 
     /**
      * The limit on the total cost, or infinity if there is none. Lowering it evicts as a put would.
@@ -57,38 +59,36 @@ public class MemoryCache<K : Any, V : Any> internal constructor(private val engi
      *   the pinned entries, or if the cache was built without `maxCost`.
      */
     public var maximumCost: Double
-        get() = engine.locked { ledger.native.maxCost() }.let { if (it < 0) Double.POSITIVE_INFINITY else it }
-        set(value) = engine.setMaxCost(value)
+        get() = guarded { locked { ledger.native.maxCost() } }.let { if (it < 0) Double.POSITIVE_INFINITY else it }
+        set(value) = guarded { setMaxCost(value) }
 
     /** Returns the key's value, and makes the entry the most recently used. O(1). */
-    public operator fun get(key: K): V? = engine.read(key)?.value
+    public operator fun get(key: K): V? = guarded { read(key)?.value }
 
     /** Like [get], with the stored key, the cost and the pin. It takes the lock in either [Concurrency]. */
-    public fun getEntry(key: K): CacheEntry<K, V>? = engine.locked {
-        read(key)?.run { CacheEntry(this.key ?: key, value, ledger.native.cost(slot), ledger.native.isPinned(slot)) }
-    }
+    public fun getEntry(key: K): CacheEntry<K, V>? = guarded { locked { read(key)?.let { describe(it, key) } } }
 
     /** Like [get], but is no use of the entry, and counts as neither hit nor miss. */
-    public fun peek(key: K): V? = engine.peek(key)?.value
+    public fun peek(key: K): V? = guarded { peek(key)?.value }
 
     /** Whether the key is present. This is no use of the entry. */
-    public fun containsKey(key: K): Boolean = engine.peek(key) != null
+    public fun containsKey(key: K): Boolean = peek(key) != null
 
     /** The same as [containsKey], for `key in cache`. */
     @JvmSynthetic
     public operator fun contains(key: K): Boolean = containsKey(key)
 
     /** A copy of the keys, the least recently used first. O(n), under the lock. */
-    public fun keys(): List<K> = engine.live { entries().mapNotNull { it.key } }
+    public fun keys(): List<K> = guarded { live { entries().mapNotNull { it.key } } }
 
     /** A copy of the entries, the least recently used first. O(n). */
-    public fun snapshot(): Map<K, V> {
-        val entries = engine.live { entries() }
-        return buildMap(entries.size) { for (entry in entries) entry.key?.let { put(it, entry.value) } }
+    public fun snapshot(): Map<K, V> = guarded {
+        val entries = live { entries() }
+        buildMap(entries.size) { for (entry in entries) entry.key?.let { put(it, entry.value) } }
     }
 
     /** The counters since the cache was built. */
-    public fun stats(): CacheStats = CacheStats(engine.counters())
+    public fun stats(): CacheStats = guarded { CacheStats(counters()) }
 
     /**
      * Stores an entry as the most recently used, and returns the key's previous value. Evicts other entries as the
@@ -103,10 +103,11 @@ public class MemoryCache<K : Any, V : Any> internal constructor(private val engi
     public fun put(key: K, value: V): V? = put(key, value, NO_OPTIONS)
 
     /** Like [put], with this cost in place of the weigher's. The cache must have a cost limit. */
-    public fun put(key: K, value: V, cost: Double): V? = put(key, value, NO_OPTIONS.cost(cost))
+    public fun put(key: K, value: V, cost: Double): V? = put(key, value, guarded { NO_OPTIONS.cost(cost) })
 
     /** Like [put], with a cost, a time to live or a pin for this entry. */
-    public fun put(key: K, value: V, options: EntryOptions): V? = engine.write(Write(key, value, options)).old?.value
+    public fun put(key: K, value: V, options: EntryOptions): V? =
+        guarded { write(Write(key, value, options)).old?.value }
 
     /** The same as [put], for `cache[key] = value`. */
     @JvmSynthetic
@@ -122,19 +123,14 @@ public class MemoryCache<K : Any, V : Any> internal constructor(private val engi
     /** Puts the entry if the key is absent. Otherwise uses the present entry and returns its value. */
     @JvmOverloads
     public fun putIfAbsent(key: K, value: V, options: EntryOptions = NO_OPTIONS): V? =
-        engine.write(Write(key, value, options, usesOld = true) { it == null }).old?.value
+        guarded { write(Write(key, value, options, usesOld = true) { it == null }).old?.value }
 
     /** Puts the entry if the key is present, and returns the previous value. */
-    public fun replace(key: K, value: V): V? = engine.write(Write(key, value, NO_OPTIONS) { it != null }).old?.value
+    public fun replace(key: K, value: V): V? =
+        guarded { write(Write(key, value, NO_OPTIONS) { it != null }).old?.value }
 
     /** Puts the entry if the key's value equals [expected], and says whether it did. A present entry is used. */
-    public fun replace(key: K, expected: V, value: V): Boolean {
-        while (true) {
-            val seen = engine.locked { find(key, isUse = true) }
-            if (seen?.value != expected) return false
-            if (!engine.write(Write(key, value, NO_OPTIONS) { it === seen }).isDeclined) return true
-        }
-    }
+    public fun replace(key: K, expected: V, value: V): Boolean = guarded { replaceIfEqual(key, expected, value) }
 
     /**
      * Updates the key's entry atomically, and returns the value that it then has. A present entry is used.
@@ -145,7 +141,7 @@ public class MemoryCache<K : Any, V : Any> internal constructor(private val engi
      */
     @JvmOverloads
     public fun compute(key: K, options: EntryOptions = NO_OPTIONS, update: (V?) -> V?): V? =
-        engine.compute(key, options, update)
+        guarded { compute(key, options, update) }
 
     /**
      * Returns the key's value, after loading and storing it if it is absent.
@@ -164,10 +160,12 @@ public class MemoryCache<K : Any, V : Any> internal constructor(private val engi
      * @throws java.util.concurrent.CancellationException if the thread is interrupted while it waits for another's
      *   load. It stays interrupted.
      */
-    public fun getOrLoad(key: K, loader: (K) -> V): V = get(key) ?: engine.load(key) { Loaded(loader(key), NO_OPTIONS) }
+    public fun getOrLoad(key: K, loader: (K) -> V): V =
+        get(key) ?: guarded { load(key) { Loaded(loader(key), NO_OPTIONS) } }
 
     /** Like [getOrLoad], with a loader that also gives the entry's options. */
-    public fun getOrLoadWithOptions(key: K, loader: (K) -> Loaded<V>): V = get(key) ?: engine.load(key) { loader(key) }
+    public fun getOrLoadWithOptions(key: K, loader: (K) -> Loaded<V>): V =
+        get(key) ?: guarded { load(key) { loader(key) } }
 
     /**
      * Like [getOrLoad], with which it shares loads, but suspends instead of blocking. The loader runs in the caller's
@@ -175,39 +173,30 @@ public class MemoryCache<K : Any, V : Any> internal constructor(private val engi
      */
     @JvmSynthetic
     public suspend fun getOrLoadSuspending(key: K, loader: suspend (K) -> V): V =
-        get(key) ?: engine.loadSuspending(key) { Loaded(loader(key), NO_OPTIONS) }
+        get(key) ?: guarded { loadSuspending(key) { Loaded(loader(key), NO_OPTIONS) } }
 
     /** Like [getOrLoadSuspending], with a loader that also gives the entry's options. */
     @JvmSynthetic
     public suspend fun getOrLoadSuspendingWithOptions(key: K, loader: suspend (K) -> Loaded<V>): V =
-        get(key) ?: engine.loadSuspending(key) { loader(key) }
+        get(key) ?: guarded { loadSuspending(key) { loader(key) } }
 
     /** Removes the key's entry, pinned or not, and returns its value. A load of it in progress will not be stored. */
-    public fun remove(key: K): V? = engine.remove(key)?.value
+    public fun remove(key: K): V? = guarded { remove(key)?.value }
 
     /** Removes the key's entry if its value equals [expected], and says whether it did. */
-    public fun remove(key: K, expected: V): Boolean {
-        while (true) {
-            val seen = engine.peek(key)
-            if (seen?.value != expected) return false
-            if (engine.removeIfUnchanged(key, seen)) return true
-        }
-    }
+    public fun remove(key: K, expected: V): Boolean = guarded { removeIfEqual(key, expected) }
 
     /**
      * Removes the entries for which [keep] is false. This is no use of the others. An entry that is written while
      * [keep] looks at it stays.
      */
     public fun retainAll(keep: (K, V) -> Boolean) {
-        for (key in keys()) {
-            val seen = engine.peek(key) ?: continue
-            if (!keep(key, seen.value)) engine.removeIfUnchanged(key, seen)
-        }
+        for (key in keys()) guarded { peek(key)?.let { if (!keep(key, it.value)) removeIfUnchanged(key, it) } }
     }
 
     /** Removes every entry, pinned or not, and frees the tables. Loads in progress will not be stored. */
     public fun removeAll() {
-        engine.live { clear(RemovalCause.EXPLICIT) }
+        guarded { live { clear(RemovalCause.EXPLICIT) } }
     }
 
     /**
@@ -216,10 +205,10 @@ public class MemoryCache<K : Any, V : Any> internal constructor(private val engi
      *
      * A pin is a flag, not a count. It survives a rewrite, and setting it is no use of the entry.
      */
-    public fun pin(key: K): Boolean = engine.pin(key)
+    public fun pin(key: K): Boolean = guarded { pin(key) }
 
     /** Makes the key's entry evictable again, in the place its last use gives it, and says whether it is present. */
-    public fun unpin(key: K): Boolean = engine.locked { find(key)?.also { ledger.synced().unpin(it.slot) } != null }
+    public fun unpin(key: K): Boolean = guarded { unpin(key) }
 
     /**
      * Evicts until at most [entries] are left, or only pinned ones. The limit stays as it is.
@@ -227,7 +216,7 @@ public class MemoryCache<K : Any, V : Any> internal constructor(private val engi
      * @throws IllegalArgumentException if [entries] is negative.
      */
     public fun trimToEntries(entries: Int) {
-        engine.trimToEntries(entries)
+        guarded { trimToEntries(entries) }
     }
 
     /**
@@ -237,7 +226,7 @@ public class MemoryCache<K : Any, V : Any> internal constructor(private val engi
      * @throws IllegalArgumentException if [cost] is negative or NaN, or if the cache was built without `maxCost`.
      */
     public fun trimToCost(cost: Double) {
-        engine.trimToCost(cost)
+        guarded { trimToCost(cost) }
     }
 
     /**
@@ -245,7 +234,7 @@ public class MemoryCache<K : Any, V : Any> internal constructor(private val engi
      * key has been collected, and what puts have overshot under a cleanup delay.
      */
     public fun purge() {
-        engine.purge()
+        guarded { purge() }
     }
 
     /**
@@ -253,7 +242,7 @@ public class MemoryCache<K : Any, V : Any> internal constructor(private val engi
      * the cache was built with `clearOnMemoryError` or `watchMemory`.
      */
     public fun onLowMemory() {
-        engine.onPressure(Pressure.CRITICAL)
+        engine.onLowMemory()
     }
 
     /**
@@ -276,6 +265,8 @@ public class MemoryCache<K : Any, V : Any> internal constructor(private val engi
     override fun close() {
         engine.close()
     }
+
+    private inline fun <T> guarded(call: Engine<K, V>.() -> T): T = engine.guardingMemory(call)
 
     /** The way to a cache. */
     public companion object {

@@ -50,7 +50,7 @@ internal class Consultation<K : Any, V : Any>(
 
 /** Runs [operation] with a consultation if the cache has a cost factor, and then reports what that held back. */
 internal inline fun <K : Any, V : Any> Engine<K, V>.consulting(spared: K?, operation: (Consultation<K, V>?) -> Unit) {
-    val consultation = settings.costFactor?.let { guardingMemory { Consultation(this, it, spared) } }
+    val consultation = settings.costFactor?.let { Consultation(this, it, spared) }
     try {
         operation(consultation)
     } finally {

@@ -3,9 +3,9 @@ package dev.headroom.internal
 import dev.headroom.CacheClock
 import dev.headroom.Concurrency
 import dev.headroom.Pressure
+import dev.headroom.RemovalCause
 import dev.headroom.RemovalListener
 import java.util.concurrent.atomic.AtomicLong
-import java.util.concurrent.locks.ReentrantLock
 
 /**
  * A cache's lock and what surrounds it. Every operation has one shape: lock, ask the ledger, collect what left,
@@ -13,7 +13,6 @@ import java.util.concurrent.locks.ReentrantLock
  */
 internal class Engine<K : Any, V : Any>(val settings: Settings<K, V>) {
     private val index: Index<K, V> = Index(settings.weakKeys)
-    private val lock: ReentrantLock = ReentrantLock()
     private val store: Store<K, V> = Store(settings, index)
     private val listener: RemovalListener<K, V>? = settings.listener
     private val hasWeakKeys: Boolean = settings.weakKeys
@@ -23,6 +22,7 @@ internal class Engine<K : Any, V : Any>(val settings: Settings<K, V>) {
     private val readBuffer: ReadBuffer? =
         if (settings.concurrency == Concurrency.SCALABLE && settings.timeToIdle == null) ReadBuffer() else null
 
+    private val lock: CacheLock = CacheLock(admitsReaders = readBuffer != null)
     private val clock: CacheClock = settings.clock ?: SleepAwareClock.SYSTEM
     private val origin: Long = clock.nanoTime()
 
@@ -39,6 +39,7 @@ internal class Engine<K : Any, V : Any>(val settings: Settings<K, V>) {
     /** The last [HeapWatch.alarm] that this cache has answered, or that came before it. Written under the lock. */
     @Volatile
     var answeredAlarm: Long = if (settings.watchMemory) HeapWatch.alarm else 0
+        private set
 
     // Last, as it lets other threads in.
     private val registration: AutoCloseable? = PressureRegistry.register(this)
@@ -50,36 +51,22 @@ internal class Engine<K : Any, V : Any>(val settings: Settings<K, V>) {
      * Runs [block] under the lock, then reports what left, or with [held] keeps that for later. Expired entries may
      * still be in the store.
      */
-    inline fun <T> locked(held: Departures<K, V>? = null, block: Store<K, V>.() -> T): T = guardingMemory {
-        val store = lock()
-        try {
-            catchUp()
-            store.block()
-        } finally {
-            unlock(held)
-        }
-    }
+    fun <T> locked(held: Departures<K, V>? = null, block: Store<K, V>.() -> T): T = lockedInline(held, block)
 
     /** Like [locked], after removing the expired entries. */
-    inline fun <T> live(held: Departures<K, V>? = null, block: Store<K, V>.() -> T): T = locked(held) {
+    fun <T> live(held: Departures<K, V>? = null, block: Store<K, V>.() -> T): T = lockedInline(held) {
         expire()
         block()
     }
 
     /** Like [locked], but needs no memory and no clock, and does nothing if the cache is closed. */
-    inline fun lockedBare(block: Store<K, V>.() -> Unit) {
-        val store = lock(now = 0)
-        try {
-            if (!isClosed) store.block()
-        } finally {
-            unlock(null)
-        }
-    }
+    inline fun lockedBare(block: Store<K, V>.() -> Unit): Unit = lockedAsIs(held = null) { if (!isClosed) block() }
 
-    inline fun <T> guardingMemory(block: () -> T): T = try {
+    /** Surrounds each call from outside. */
+    inline fun <T> guardingMemory(block: Engine<K, V>.() -> T): T = try {
         block()
     } catch (error: OutOfMemoryError) {
-        onPressure(Pressure.CRITICAL)
+        onLowMemory()
         throw error
     }
 
@@ -92,18 +79,9 @@ internal class Engine<K : Any, V : Any>(val settings: Settings<K, V>) {
     }
 
     /** Finds and uses the key's entry, and counts a hit or a miss. */
-    fun read(key: K): Entry<K, V>? {
-        val buffer = readBuffer ?: return locked { read(key) }
-        val entry = findUnlocked(key)
-        if (entry == null) {
-            buffer.recordMiss()
-        } else if (buffer.recordHit(entry.slot)) {
-            catchUpIfFree()
-        }
-        return entry
-    }
+    fun read(key: K): Entry<K, V>? = if (readBuffer == null) readLocked(key) else readUnlocked(key, readBuffer)
 
-    fun peek(key: K): Entry<K, V>? = if (readBuffer == null) locked { find(key) } else findUnlocked(key)
+    fun peek(key: K): Entry<K, V>? = if (readBuffer == null) lockedInline(null) { find(key) } else findUnlocked(key)
 
     fun counters(): Counters = locked {
         counters.copy(
@@ -112,6 +90,19 @@ internal class Engine<K : Any, V : Any>(val settings: Settings<K, V>) {
             callbackFailures = counters.callbackFailures + callbackFailures.get(),
             evictions = counters.evictions.clone(),
         )
+    }
+
+    /** Gives memory back. With an [alarm] of the heap watch, only if this cache has not yet answered it. */
+    fun onPressure(pressure: Pressure, alarm: Long = 0) {
+        if (pressure == Pressure.CRITICAL) {
+            onLowMemory(alarm)
+        } else if (pressure == Pressure.WARNING) {
+            onWarning(alarm)
+        }
+    }
+
+    fun onLowMemory(alarm: Long = 0) {
+        if (settings.clearOnMemoryError) lockedBare { if (answers(alarm)) clear(RemovalCause.LOW_MEMORY) }
     }
 
     /** Tells the listener of [first] and the entries linked to it. Never call it under the lock. */
@@ -135,29 +126,52 @@ internal class Engine<K : Any, V : Any>(val settings: Settings<K, V>) {
         registration?.close()
     }
 
-    fun lock(now: Long = if (isTimed) now() else 0): Store<K, V> {
-        lock.lock()
-        if (now > store.now) store.now = now
-        return store
+    /** For reads, which must not allocate a lambda. */
+    private inline fun <T> lockedInline(held: Departures<K, V>?, block: Store<K, V>.() -> T): T {
+        val now = nowIfTimed()
+        return lockedAsIs(held) {
+            catchUp(now)
+            block()
+        }
     }
 
+    private inline fun <T> lockedAsIs(held: Departures<K, V>?, block: Store<K, V>.() -> T): T {
+        var departed: Entry<K, V>? = null
+        try {
+            return lock.hold {
+                try {
+                    store.changing(block)
+                } finally {
+                    departed = store.departures.takeUnless(held)
+                }
+            }
+        } finally {
+            if (departed != null) report(departed)
+        }
+    }
+
+    private fun nowIfTimed(): Long = if (isTimed) now() else 0
+
     /** Brings the store up to date with what has happened outside the lock. */
-    fun catchUp() {
+    private fun catchUp(now: Long) {
         checkOpen()
+        if (now > store.now) store.now = now
+        if (store.needsMending) store.mend()
         readBuffer?.drainTo(store.ledger)
         if (hasWeakKeys) store.collect()
     }
 
-    fun unlock(held: Departures<K, V>?) {
-        if (held != null) store.departures.moveTo(held)
-        val departed = store.departures.take()
-        lock.unlock()
-        if (departed != null) report(departed)
-    }
+    private fun readLocked(key: K): Entry<K, V>? = lockedInline(null) { read(key) }
 
-    fun countFailure(failure: Throwable) {
-        callbackFailures.incrementAndGet()
-        if (failure is InterruptedException) Thread.currentThread().interrupt()
+    private fun readUnlocked(key: K, buffer: ReadBuffer): Entry<K, V>? {
+        val entry = findUnlocked(key)
+        if (entry == null) {
+            buffer.recordMiss()
+            if (hasWeakKeys) catchUpIfFree()
+        } else if (buffer.recordHit(entry.slot)) {
+            catchUpIfFree()
+        }
+        return entry
     }
 
     /** An expired entry is left for a write or the background thread to remove. */
@@ -167,13 +181,33 @@ internal class Engine<K : Any, V : Any>(val settings: Settings<K, V>) {
         return entry?.takeIf { it.deadline == NEVER || now() < it.deadline }
     }
 
-    private fun catchUpIfFree(): Unit = guardingMemory {
-        if (!lock.tryLock()) return
-        try {
-            catchUp()
-        } finally {
-            unlock(null)
+    private fun catchUpIfFree() {
+        var departed: Entry<K, V>? = null
+        lock.holdIfFree {
+            store.changing { catchUp(now = 0) }
+            departed = store.departures.take()
         }
+        report(departed)
+    }
+
+    private fun onWarning(alarm: Long) {
+        if (!settings.clearOnMemoryError) return
+        guardingMemory {
+            val now = nowIfTimed()
+            lockedBare {
+                catchUp(now)
+                expire()
+                if (answers(alarm)) release(ledger.synced().halve())
+            }
+        }
+    }
+
+    private fun answers(alarm: Long): Boolean =
+        alarm == 0L || (alarm > answeredAlarm).also { if (it) answeredAlarm = alarm }
+
+    private fun countFailure(failure: Throwable) {
+        callbackFailures.incrementAndGet()
+        if (failure is InterruptedException) Thread.currentThread().interrupt()
     }
 
     private fun checkOpen() {

@@ -40,9 +40,12 @@ internal class Departures<K : Any, V : Any> {
         append(entry, entry)
     }
 
-    fun moveTo(other: Departures<K, V>) {
-        val end = last ?: return
-        other.append(take(), end)
+    /** Like [take], but if there is a list of [held] entries, moves everything there and gives nothing. */
+    fun takeUnless(held: Departures<K, V>?): Entry<K, V>? {
+        val end = last ?: return null
+        if (held == null) return take()
+        held.append(take(), end)
+        return null
     }
 
     /** Empties the list, and gives the head of what it held. */

@@ -23,6 +23,11 @@ internal class Flight<V : Any>(val parent: Flight<*>?) {
     var fate: Fate = Fate.UNDISTURBED
     var clearsAtFate: Long = 0
 
+    /** Setting it takes no stack, so nobody joins a load whose leader ran out before it could tidy up. */
+    @Volatile
+    @JvmField
+    var isOver: Boolean = false
+
     /** The value for the waiters, or null if one of them must take over. */
     val landing: CompletableFuture<V?> = CompletableFuture()
 
@@ -39,7 +44,7 @@ internal class Flights<K : Any, V : Any> {
     fun fateOf(flight: Flight<V>): Fate = if (flight.clearsAtFate == clears) flight.fate else Fate.INVALIDATED
 
     /** The load of this key that a caller may join, if there is one. */
-    fun open(key: K): Flight<V>? = byKey[key]?.find { fateOf(it) == Fate.UNDISTURBED }
+    fun open(key: K): Flight<V>? = byKey[key]?.find { !it.isOver && fateOf(it) == Fate.UNDISTURBED }
 
     fun add(key: K, flight: Flight<V>) {
         mark(flight, Fate.UNDISTURBED)
@@ -49,7 +54,7 @@ internal class Flights<K : Any, V : Any> {
     fun remove(key: K, flight: Flight<V>) {
         mark(flight, Fate.INVALIDATED)
         val flights = byKey[key] ?: return
-        flights.remove(flight)
+        flights.removeAll { it === flight || it.isOver }
         if (flights.isEmpty()) byKey.remove(key)
     }
 

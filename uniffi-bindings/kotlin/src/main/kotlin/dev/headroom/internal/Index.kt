@@ -29,8 +29,24 @@ internal class Index<K : Any, V : Any>(weakKeys: Boolean) {
         map[entry.handle] = entry
     }
 
-    fun remove(entry: Entry<K, V>) {
-        map?.remove(entry.handle)
+    /** Says whether it could. This runs the key's own code, which may fail, or may no longer find the entry. */
+    fun remove(entry: Entry<K, V>): Boolean = try {
+        map?.remove(entry.handle, entry) == true
+    } catch (_: Throwable) {
+        false
+    }
+
+    /** Leaves exactly these entries, or as many of them as have working keys. */
+    fun rebuild(entries: List<Entry<K, V>>) {
+        val rebuilt = ConcurrentHashMap<Any, Entry<K, V>>(entries.size)
+        for (entry in entries) {
+            try {
+                rebuilt[entry.handle] = entry
+            } catch (_: RuntimeException) {
+                // Nobody can look that key up either. It will be evicted in its turn.
+            }
+        }
+        map = rebuilt
     }
 
     fun clear() {

@@ -52,6 +52,9 @@ internal fun <K : Any> Engine<K, *>.pin(key: K): Boolean {
     }
 }
 
+internal fun <K : Any> Engine<K, *>.unpin(key: K): Boolean =
+    locked { find(key)?.also { ledger.synced().unpin(it.slot) } != null }
+
 /**
  * Asks the cost factor while there is an [excess], then lets the built-in rule [finish]. Says whether [limit] victims
  * were enough.

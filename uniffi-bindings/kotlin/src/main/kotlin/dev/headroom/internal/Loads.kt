@@ -26,21 +26,26 @@ private inline fun <K : Any, V : Any> Engine<K, V>.takeTurns(
     key: K,
     wait: (Flight<V>) -> V?,
     run: (Flight<V>) -> Loaded<V>,
-): V = guardingMemory {
-    var value: V? = null
-    while (value == null) {
+): V {
+    while (true) {
         val own = Flight<V>(parent = currentFlight.get())
         val started = now()
-        val flight = locked {
-            find(key, isUse = true)?.let { return it.value }
-            // What has left is reported before the load is claimed: after that, a listener that reloads the key would
-            // wait for its own thread.
-            if (departures.isEmpty) flights.open(key) ?: own.also { flights.add(key, it) } else null
-        } ?: continue
-        check(!flight.encloses(own.parent)) { "a loader asked for the key that it is loading" }
-        value = if (flight === own) lead(key, own, started) { run(own) } else wait(flight)
+        try {
+            var present: V? = null
+            val flight = locked {
+                present = find(key, isUse = true)?.value
+                // What has left is reported before the load is claimed: after that, a listener that reloads the key
+                // would wait for its own thread.
+                val mayLoad = present == null && departures.isEmpty
+                if (mayLoad) flights.open(key) ?: own.also { flights.add(key, it) } else null
+            } ?: return present ?: continue
+            if (flight === own) return lead(key, own, started) { run(own) }
+            check(!flight.encloses(own.parent)) { "a loader asked for the key that it is loading" }
+            return wait(flight) ?: continue
+        } finally {
+            own.isOver = true
+        }
     }
-    value
 }
 
 /** However this ends, the waiters are woken: with the value, or so that one of them takes over. */
@@ -83,6 +88,7 @@ private fun <K : Any, V : Any> Engine<K, V>.land(key: K, flight: Flight<V>, valu
             counters.loadTimeNanos = saturatingAdd(counters.loadTimeNanos, maxOf(0, took))
         }
     } finally {
+        flight.isOver = true
         flight.landing.complete(value)
     }
 }

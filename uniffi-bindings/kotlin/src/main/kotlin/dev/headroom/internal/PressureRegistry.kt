@@ -1,36 +1,63 @@
 package dev.headroom.internal
 
-import dev.headroom.Pressure
-import dev.headroom.RemovalCause
+import dev.headroom.Headroom
 import java.lang.ref.ReferenceQueue
 import java.lang.ref.WeakReference
-import java.util.concurrent.ConcurrentHashMap
 
-/** Caches that pressure must reach, held weakly. */
+/** Caches that pressure must reach, held weakly. It is a linked list, which can be walked with no lock and no memory. */
 internal class PressureRegistry private constructor() {
-    private val members: ConcurrentHashMap<WeakReference<Engine<*, *>>, Unit> = ConcurrentHashMap()
+    /** One that is taken out keeps its [next], for a walk that has got as far as it. */
+    private inner class Member(engine: Engine<*, *>?) :
+        WeakReference<Engine<*, *>>(engine, collected),
+        AutoCloseable {
+        @Volatile
+        var next: Member? = null
+        var previous: Member? = null
+
+        override fun close() = remove(this)
+    }
+
     private val collected: ReferenceQueue<Engine<*, *>> = ReferenceQueue()
+    private val head: Member = Member(null)
 
     fun isEmpty(): Boolean {
         prune()
-        return members.isEmpty()
+        return head.next == null
     }
 
     /** One cache's failure does not keep the others from hearing. */
-    fun forEach(action: (Engine<*, *>) -> Unit) {
-        prune()
-        for (member in members.keys) member.get()?.run { contained { action(this) } }
+    inline fun forEach(action: (Engine<*, *>) -> Unit) {
+        var member = after(null)
+        while (member != null) {
+            member.get()?.run { contained { action(this) } }
+            member = after(member)
+        }
     }
 
+    private fun after(member: WeakReference<Engine<*, *>>?): WeakReference<Engine<*, *>>? =
+        (member as Member? ?: head).next
+
+    @Synchronized
     private fun add(engine: Engine<*, *>): AutoCloseable {
         prune()
-        val member = WeakReference(engine, collected)
-        members[member] = Unit
-        return AutoCloseable { members.remove(member) }
+        val member = Member(engine)
+        member.previous = head
+        member.next = head.next
+        head.next?.previous = member
+        head.next = member
+        return member
+    }
+
+    @Synchronized
+    private fun remove(member: Member) {
+        val previous = member.previous ?: return
+        previous.next = member.next
+        member.next?.previous = previous
+        member.previous = null
     }
 
     private fun prune() {
-        while (true) members.remove(collected.poll() ?: return)
+        while (true) remove(collected.poll() as Member? ?: return)
     }
 
     companion object {
@@ -43,6 +70,8 @@ internal class PressureRegistry private constructor() {
         /** Adds the cache where its settings say. Closing the result takes it out again. */
         fun register(engine: Engine<*, *>): AutoCloseable? {
             if (!engine.settings.clearOnMemoryError) return null
+            // No pressure at all, but it loads the classes that pass pressure on, while there is memory to load them.
+            Headroom.onTrimMemory(0)
             val reaction = reacting.add(engine)
             if (!engine.settings.watchMemory) return reaction
             val watch = watching.add(engine)
@@ -53,19 +82,4 @@ internal class PressureRegistry private constructor() {
             }
         }
     }
-}
-
-/** Gives memory back. With an [alarm] of the heap watch, only if this cache has not yet answered it. */
-internal fun Engine<*, *>.onPressure(pressure: Pressure, alarm: Long = 0) {
-    if (!settings.clearOnMemoryError || pressure == Pressure.NORMAL || isClosed) return
-    if (pressure == Pressure.CRITICAL) {
-        lockedBare { if (answers(alarm)) clear(RemovalCause.LOW_MEMORY) }
-    } else {
-        live { if (answers(alarm)) release(ledger.synced().halve()) }
-    }
-}
-
-private fun Engine<*, *>.answers(alarm: Long): Boolean {
-    if (alarm == 0L) return true
-    return (alarm > answeredAlarm).also { if (it) answeredAlarm = alarm }
 }

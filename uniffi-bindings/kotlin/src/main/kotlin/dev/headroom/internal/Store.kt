@@ -1,5 +1,6 @@
 package dev.headroom.internal
 
+import dev.headroom.CacheEntry
 import dev.headroom.RemovalCause
 import dev.headroom.internal.BufferedLedger.Companion.NONE
 
@@ -23,11 +24,43 @@ internal class Store<K : Any, V : Any>(settings: Settings<K, V>, private val ind
     var nextDeadline: Long = NEVER
         private set
 
+    /** Whether the ledger, the index and the slots may disagree. */
+    @JvmField
+    var needsMending: Boolean = false
+
+    /** Entries that have left but could not be taken out of the index. */
+    private var strays: Int = 0
+
     private var bySlot: Array<Entry<K, V>?> = noEntries()
     private val isHeard: Boolean = settings.listener != null
     private val idles: Boolean = settings.timeToIdle != null
     private val timeToLive: Long = settings.timeToLive ?: NEVER
     private val timeToIdle: Long = settings.timeToIdle ?: NEVER
+
+    /** Nothing here runs out of memory half way, but the stack can run out anywhere. */
+    inline fun <T> changing(block: Store<K, V>.() -> T): T = try {
+        block()
+    } catch (overflow: StackOverflowError) {
+        needsMending = true
+        throw overflow
+    }
+
+    /** Keeps the entries that both the ledger and the slots have, and drops the rest. O(n). */
+    fun mend() {
+        if (size == 0) ledger.clear()
+        val known = ledger.synced().slots().toHashSet()
+        for ((slot, entry) in bySlot.withIndex()) {
+            if (entry == null || (entry.slot == slot && known.remove(slot))) continue
+            bySlot[slot] = null
+            depart(entry, RemovalCause.LOW_MEMORY)
+        }
+        known.forEach(ledger::remove)
+        val entries = bySlot.filterNotNull()
+        index.rebuild(entries)
+        size = entries.size
+        strays = 0
+        needsMending = false
+    }
 
     /** The key's entry, unless it has expired, in which case it is removed. */
     fun find(key: K, isUse: Boolean = false): Entry<K, V>? {
@@ -53,6 +86,10 @@ internal class Store<K : Any, V : Any>(settings: Settings<K, V>, private val ind
         }
     }
 
+    /** [key] stands in for a weak key that has just been collected. */
+    fun describe(entry: Entry<K, V>, key: K): CacheEntry<K, V> =
+        CacheEntry(entry.key ?: key, entry.value, ledger.native.cost(entry.slot), ledger.native.isPinned(entry.slot))
+
     /** Every entry, the least recently used first. */
     fun entries(): List<Entry<K, V>> = ledger.synced().slots().mapNotNull { bySlot[it] }
 
@@ -70,6 +107,7 @@ internal class Store<K : Any, V : Any>(settings: Settings<K, V>, private val ind
             with(write) { ledger.put(old?.slot ?: NONE, key.hashCode(), hasCost, cost, options.pins, ownTime, now) }
         if (!result.isStored) return result
 
+        old?.slot = NONE
         release(result.firstVictim)
         entry.slot = result.slot
         entry.deadline = saturatingAdd(now, if (ownTime < 0) timeToLive else ownTime)
@@ -77,20 +115,18 @@ internal class Store<K : Any, V : Any>(settings: Settings<K, V>, private val ind
         try {
             index.put(write.key, entry)
         } catch (failure: Throwable) {
-            ledger.remove(entry.slot)
+            // The index may have either entry, and the ledger has only the new one's cost. Both go.
+            ledger.remove(result.slot)
             entry.slot = NONE
-            if (old != null) forget(old, RemovalCause.REPLACED) else unlist(entry)
+            unlist(entry)
+            if (old != null) forget(old, RemovalCause.REPLACED, result.slot)
             throw failure
         }
-        bySlot[entry.slot] = entry
+        bySlot[result.slot] = entry
         counters.puts++
-        if (old == null) {
-            size++
-        } else {
-            old.slot = NONE
-            // The very same object has not left, and a listener must not recycle it.
-            if (old.value !== entry.value) depart(old, RemovalCause.REPLACED, entry.value)
-        }
+        if (old == null) size++
+        // The very same object has not left, and a listener must not recycle it.
+        if (old != null && old.value !== entry.value) depart(old, RemovalCause.REPLACED, entry.value)
         return result
     }
 
@@ -143,7 +179,14 @@ internal class Store<K : Any, V : Any>(settings: Settings<K, V>, private val ind
             if (entry != null && cause != null) depart(entry, cause)
         }
         flights.invalidateAll()
-        ledger.clear()
+        strays = 0
+        needsMending = try {
+            ledger.clear()
+            false
+        } catch (_: OutOfMemoryError) {
+            // A thread's first native call takes a few bytes.
+            true
+        }
     }
 
     /** Counts an entry that is not in the store, and queues it for the listener. */
@@ -157,21 +200,19 @@ internal class Store<K : Any, V : Any>(settings: Settings<K, V>, private val ind
         }
     }
 
-    private fun forget(entry: Entry<K, V>, cause: RemovalCause?) {
-        bySlot[entry.slot] = null
+    private fun forget(entry: Entry<K, V>, cause: RemovalCause?, slot: Int = entry.slot) {
+        bySlot[slot] = null
         entry.slot = NONE
         size--
         unlist(entry)
         if (cause != null) depart(entry, cause)
     }
 
-    /** This runs the key's own code, whose failure must not leave the ledger and the store out of step. */
+    /** A stray is never served, and the index is rebuilt before there can be many. */
     private fun unlist(entry: Entry<K, V>) {
-        try {
-            index.remove(entry)
-        } catch (_: Throwable) {
-            counters.callbackFailures++
-        }
+        if (index.remove(entry)) return
+        entry.deadline = 0
+        if (++strays > size / 4) needsMending = true
     }
 
     private companion object {

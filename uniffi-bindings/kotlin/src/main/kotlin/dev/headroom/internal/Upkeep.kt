@@ -16,7 +16,7 @@ internal class Upkeep(engine: Engine<*, *>) {
     /** Under the lock: calls for the background thread if the put has made work for it. */
     fun afterPut(canExpire: Boolean, isOverLimits: Boolean) {
         if (canExpire && !isSweepDue) isSweepDue = schedule(SWEEP_PERIOD, ::sweep)
-        if (isOverLimits && !isCleanupDue) isCleanupDue = schedule(cleanupDelay, ::cleanUp)
+        if (isOverLimits && !isCleanupDue) isCleanupDue = cleanUpIn(cleanupDelay)
     }
 
     private fun sweep(engine: Engine<*, *>) {
@@ -25,6 +25,13 @@ internal class Upkeep(engine: Engine<*, *>) {
         } finally {
             engine.lockedBare { isSweepDue = size > 0 && nextDeadline != NEVER && schedule(SWEEP_PERIOD, ::sweep) }
         }
+    }
+
+    /** In short steps, so that a long delay keeps neither the thread nor a task once the cache has gone. */
+    private fun cleanUpIn(delay: Long): Boolean = if (delay <= SWEEP_PERIOD) {
+        schedule(delay, ::cleanUp)
+    } else {
+        schedule(SWEEP_PERIOD) { it.lockedBare { isCleanupDue = cleanUpIn(delay - SWEEP_PERIOD) } }
     }
 
     private fun cleanUp(engine: Engine<*, *>) {
@@ -36,7 +43,7 @@ internal class Upkeep(engine: Engine<*, *>) {
     /** Fails if there is no thread to be had. Callers do the work meanwhile, and the next put asks again. */
     private fun schedule(delay: Long, task: (Engine<*, *>) -> Unit): Boolean = try {
         executor.schedule({
-            engine.get()?.run { if (!isClosed) contained { task(this) } }
+            engine.get()?.run { if (!isClosed) contained { guardingMemory(task) } }
         }, delay, TimeUnit.NANOSECONDS)
         true
     } catch (_: OutOfMemoryError) {

@@ -1,7 +1,6 @@
 package dev.headroom.internal
 
 import dev.headroom.EntryOptions
-import dev.headroom.Pressure
 import dev.headroom.RemovalCause
 import dev.headroom.internal.BufferedLedger.Companion.NONE
 
@@ -41,12 +40,12 @@ internal fun <K : Any, V : Any> Engine<K, V>.write(write: Write<K, V>): Write<K,
     val given = write.options.givenCost
     val weigher = settings.weigher
     write.hasCost = given != null || weigher != null
-    write.cost = given ?: guardingMemory { weigher?.weigh(write.key, write.value) ?: 0.0 }
+    write.cost = given ?: weigher?.weigh(write.key, write.value) ?: 0.0
     if (write.options.ownTimeToLive >= 0 && !isTimed) isTimed = true
 
     consulting(spared = write.key) { consultation ->
         while (!live(consultation?.departures) { attempt(this, write, consultation) }) {
-            if (consultation?.askIfDue() != true) onPressure(Pressure.CRITICAL)
+            if (consultation?.askIfDue() != true) onLowMemory()
         }
     }
     return write
