@@ -2,6 +2,7 @@ package dev.headroom
 
 import dev.headroom.internal.Engine
 import dev.headroom.internal.Settings
+import dev.headroom.internal.drillLowMemory
 import java.util.concurrent.TimeUnit
 import kotlin.time.Duration
 
@@ -105,7 +106,10 @@ public class MemoryCacheBuilder<K : Any, V : Any> internal constructor() {
      *
      * @throws IllegalArgumentException if an option is out of range, or needs another that is missing. It is named.
      */
-    public fun build(): MemoryCache<K, V> = MemoryCache(Engine(settings))
+    public fun build(): MemoryCache<K, V> {
+        if (settings.clearOnMemoryError) drillLowMemory()
+        return MemoryCache(Engine(settings))
+    }
 
     private inline fun set(change: Settings<K, V>.() -> Settings<K, V>): MemoryCacheBuilder<K, V> =
         apply { settings = settings.change() }

@@ -24,6 +24,7 @@ internal object MemoryWatcher {
     @Synchronized
     fun start() {
         if (isRunning) return
+        HeapWatch.reset()
         val native = checked { PressureWatch(nativeListener) }
         daemon("headroom-heap") { native.use { watch() } }.start()
         isRunning = true
@@ -39,7 +40,7 @@ internal object MemoryWatcher {
                 if (!isWanted()) return
                 HeapWatch.await(LONGEST_WAIT_MILLIS)
                 val alarm = HeapWatch.alarm
-                if (alarm != told) PressureRegistry.watching.forEach { it.checkHeap() }
+                if (alarm != told) PressureRegistry.watching.forEach { it.answerHeapAlarm() }
                 told = alarm
             } catch (_: OutOfMemoryError) {
                 // This is when the watcher is needed most. The next round tries again.

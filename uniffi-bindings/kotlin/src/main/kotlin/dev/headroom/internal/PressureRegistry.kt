@@ -1,6 +1,5 @@
 package dev.headroom.internal
 
-import dev.headroom.Headroom
 import java.lang.ref.ReferenceQueue
 import java.lang.ref.WeakReference
 
@@ -70,8 +69,6 @@ internal class PressureRegistry private constructor() {
         /** Adds the cache where its settings say. Closing the result takes it out again. */
         fun register(engine: Engine<*, *>): AutoCloseable? {
             if (!engine.settings.clearOnMemoryError) return null
-            // No pressure at all, but it loads the classes that pass pressure on, while there is memory to load them.
-            Headroom.onTrimMemory(0)
             val reaction = reacting.add(engine)
             if (!engine.settings.watchMemory) return reaction
             val watch = watching.add(engine)

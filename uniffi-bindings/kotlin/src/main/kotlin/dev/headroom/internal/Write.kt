@@ -36,7 +36,11 @@ internal class Write<K : Any, V : Any>(
  * is then decided afresh, so the write takes effect at one instant.
  */
 internal fun <K : Any, V : Any> Engine<K, V>.write(write: Write<K, V>): Write<K, V> {
-    if (settings.watchMemory) checkHeap()
+    if (settings.watchMemory) {
+        // A fast writer could outrun the watcher's thread.
+        HeapWatch.poll()
+        answerHeapAlarm()
+    }
     val given = write.options.givenCost
     val weigher = settings.weigher
     write.hasCost = given != null || weigher != null

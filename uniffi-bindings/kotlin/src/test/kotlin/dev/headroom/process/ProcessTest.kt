@@ -1,0 +1,84 @@
+package dev.headroom.process
+
+import dev.headroom.cache.PATIENCE_SECONDS
+import org.junit.jupiter.api.Assumptions.abort
+import java.io.File
+import java.util.concurrent.TimeUnit.SECONDS
+import kotlin.reflect.KClass
+import kotlin.test.Test
+import kotlin.test.assertContains
+import kotlin.test.assertEquals
+import kotlin.test.assertNotEquals
+import kotlin.test.assertTrue
+
+/** What only a JVM of its own can show. Each child checks itself, and fails by its exit status. */
+class ProcessTest {
+    @Test
+    fun `in a small heap an unbounded cache dies without watchMemory`() {
+        val child = run(Hoarder::class, "-Xmx64m", "unwatched")
+        assertNotEquals(0, child.status)
+        assertContains(child.output, "OutOfMemoryError")
+    }
+
+    @Test
+    fun `in a small heap an unbounded cache lives with watchMemory under each collector`() {
+        for (collector in listOf("G1", "Serial", "Parallel")) {
+            // A caught OutOfMemoryError would also empty the cache, so none is allowed.
+            succeed(Hoarder::class, "-Xmx64m -XX:+ExitOnOutOfMemoryError -XX:+Use${collector}GC", "watched")
+        }
+    }
+
+    @Test
+    fun `an idle cache gives way when the rest of the program fills the heap`() {
+        succeed(Hoarder::class, "-Xmx64m -XX:+ExitOnOutOfMemoryError", "idle")
+    }
+
+    @Test
+    fun `a cache stays sound when the heap or the stack runs out inside it`() {
+        succeed(Exhaustion::class, "-Xmx16m -Xss256k -XX:+UseSerialGC -XX:-UseTLAB -XX:TieredStopAtLevel=1")
+    }
+
+    @Test
+    fun `forgotten caches leave native memory flat`() {
+        if (!File("/proc/self/status").exists()) {
+            println("SKIPPED native memory of forgotten caches: there is no /proc")
+            abort<Unit>()
+        }
+        succeed(Forgetter::class, "-Xms64m -Xmx64m -XX:+AlwaysPreTouch -XX:+UseSerialGC -XX:TieredStopAtLevel=1")
+    }
+
+    /**
+     * Lincheck rewrites every class in its JVM, and cannot rewrite Android's. Its model checker takes minutes:
+     * `scripts/maven test -Dtest='ProcessTest#*linearizable' -Dheadroom.lincheck='model 10'`.
+     */
+    @Test
+    fun `calls from several threads are linearizable`() {
+        val (strategy, scenarios) = System.getProperty("headroom.lincheck", "stress 10").split(' ')
+        succeed(Linearizability::class, "-XX:+UseSerialGC -XX:TieredStopAtLevel=1", strategy, scenarios)
+    }
+
+    private class Child(val status: Int, val output: String)
+
+    private fun succeed(program: KClass<*>, options: String, vararg arguments: String) {
+        val child = run(program, options, *arguments)
+        assertEquals(0, child.status, "$options\n${child.output}")
+        print(child.output)
+    }
+
+    private fun run(program: KClass<*>, options: String, vararg arguments: String): Child {
+        val java = File(System.getProperty("java.home"), "bin/java").path
+        // As on a server, there is no Android framework.
+        val classPath = System.getProperty("java.class.path").split(File.pathSeparator).filter { "android-all" !in it }
+        val command = listOf(java, "-cp", classPath.joinToString(File.pathSeparator)) + options.split(' ')
+        val log = File.createTempFile("headroom", ".log")
+        val process = ProcessBuilder(command + program.java.name + arguments)
+            .redirectErrorStream(true).redirectOutput(log).start()
+        try {
+            assertTrue(process.waitFor(10 * PATIENCE_SECONDS, SECONDS), "it hangs: ${log.readText()}")
+            return Child(process.exitValue(), log.readText())
+        } finally {
+            process.destroyForcibly()
+            log.delete()
+        }
+    }
+}
