@@ -1,10 +1,7 @@
 # shellcheck shell=bash
-# Finds or installs Swift. Source it after lib.sh; it defines names and runs nothing.
+# Finds or installs Swift. Source it after lib.sh; it defines functions and runs nothing.
 
 SWIFT_TREE=${XDG_CACHE_HOME:-$HOME/.cache}/headroom/swift
-# For every build of our own code. A build with other flags would start afresh.
-# shellcheck disable=SC2034
-SWIFT_FLAGS=(-Xswiftc -warnings-as-errors)
 
 # Uses the Swift on PATH if there is one. Otherwise unpacks Debian 13's, which is the first release to have it,
 # into a tree of its own (2.5 GB) that leaves the system's libraries alone.
@@ -47,10 +44,16 @@ with_swift() {
 
 # Swift, and the native library where the package finds it. Nothing is installed outside cargo's output.
 need_swift_sdk() {
-    local prefix=${CARGO_TARGET_DIR:-$ROOT/target}/swift
+    local build prefix=${CARGO_TARGET_DIR:-$ROOT/target}/swift
     need_swift
-    "$ROOT/scripts/swift-library" "$prefix"
     # A Mac's manifest does without pkg-config.
     export PKG_CONFIG_PATH=$prefix/lib/pkgconfig
     [[ $(uname) == Linux ]] || export LIBRARY_PATH=$prefix/lib/headroom
+    "$ROOT/scripts/swift-library" "$prefix"
+
+    # SwiftPM does not notice a new library, so the programs that it linked with an older one must go.
+    for build in "$ROOT"/{.,swift-sample}/.build; do
+        [[ -d $build ]] || continue
+        find "$build" -type f -perm -u+x ! -newer "$prefix/lib/headroom/libheadroom_ffi.a" -delete
+    done
 }
