@@ -16,8 +16,9 @@ extension MemoryCache {
     /// Returns the key's value, and makes the entry the most recently used.
     ///
     /// - Complexity: O(1).
+    @inlinable
     public func value(forKey key: Key) -> Value? {
-        value(of: lookUp(key) { state, slot in state.read(slot) })
+        value(of: read(hash: hash(key)) { typed($0).has(key) })
     }
 
     /// Returns the key's entry, and makes it the most recently used.
@@ -65,6 +66,14 @@ extension MemoryCache {
 
     /// The counters since the cache was built.
     public var stats: CacheStats { state.withLock { $0.stats } }
+
+    @usableFromInline
+    func read(hash: Int32, where matches: (Node) -> Bool) -> Node? {
+        operate { state in
+            let slot = state.find(hash: hash, where: matches)
+            return state.read(slot)
+        }
+    }
 
     func peek(_ key: Key) -> Node? {
         lookUp(key) { state, slot in slot.flatMap { state.store[$0] } }

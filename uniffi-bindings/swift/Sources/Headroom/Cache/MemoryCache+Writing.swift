@@ -4,7 +4,7 @@ extension MemoryCache {
     /// An assignment cannot throw, so where ``setValue(_:forKey:cost:)`` would, the value counts as
     /// rejected.
     public subscript(key: Key) -> Value? {
-        get { value(forKey: key) }
+        @inlinable get { value(forKey: key) }
         set {
             guard let newValue else {
                 removeValue(forKey: key)

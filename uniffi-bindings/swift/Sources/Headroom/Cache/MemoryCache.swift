@@ -17,7 +17,7 @@ internal import HeadroomLedger
 /// No closure that you pass, and no `deinit`, runs under the cache's lock, so all of them may call
 /// the cache. Only a key's `==` and `hash(into:)` must not.
 public final class MemoryCache<Key: Hashable, Value> {
-    typealias Stored = TypedNode<Key, Value>
+    @usableFromInline typealias Stored = TypedNode<Key, Value>
     typealias Weigher = @Sendable (Key, Value) throws -> Double
     typealias CostFactor = @Sendable (Overflow) throws -> [Key]
     typealias Listener = @Sendable (Stored, Value?, RemovalCause) throws -> Void
@@ -87,23 +87,23 @@ public final class MemoryCache<Key: Hashable, Value> {
         }
     }
 
-    @inline(__always)
+    @inlinable
     func hash(_ key: Key) -> Int32 { Int32(truncatingIfNeeded: key.hashValue) }
 
     @inline(__always)
     func find(_ key: Key, hash: Int32, in state: inout State) -> Slot? {
-        state.find(hash: hash) { typed($0).key == key }
+        state.find(hash: hash) { typed($0).has(key) }
     }
 
     /// Every node of this cache is made by ``node(for:value:)``.
-    @inline(__always)
+    @inlinable
     func typed(_ node: Node) -> Stored { unsafeDowncast(node, to: Stored.self) }
 
     func node(for key: Key, value: Value) -> Node {
         Stored(key: key, hash: hash(key), value: value, holdsKeyWeakly: hasWeakKeys)
     }
 
-    @inline(__always)
+    @inlinable
     func value(of node: Node?) -> Value? {
         guard let node else { return nil }
         return .some(typed(node).value)

@@ -4,10 +4,12 @@ typealias Slot = Int32
 /// An entry as the code under the lock sees it.
 ///
 /// Generic code is not specialized across modules, and runs several times slower for it. So
-/// ``State`` deals in nodes, and only ``MemoryCache`` knows that each is a ``TypedNode``.
+/// ``State`` deals in nodes, and only ``MemoryCache`` knows that each is a ``TypedNode``. The
+/// typed part of a hit is inlinable, so that the caller's module does specialize it.
 ///
 /// A node never changes and every write makes a new one, so its identity is the entry's version.
 /// It crosses threads only in a cache that is `Sendable`.
+@usableFromInline
 class Node: @unchecked Sendable {
     final let hash: Int32
     final let weakKey: WeakKey?
@@ -24,9 +26,10 @@ final class WeakKey {
     init(_ object: AnyObject) { self.object = object }
 }
 
+@usableFromInline
 final class TypedNode<Key: Hashable, Value>: Node, @unchecked Sendable {
-    private let strongKey: Key?
-    let value: Value
+    @usableFromInline let strongKey: Key?
+    @usableFromInline let value: Value
 
     init(key: Key, hash: Int32, value: Value, holdsKeyWeakly: Bool) {
         strongKey = holdsKeyWeakly ? nil : key
@@ -35,8 +38,14 @@ final class TypedNode<Key: Hashable, Value>: Node, @unchecked Sendable {
     }
 
     /// Nil once a weak key has lost its owners.
+    @usableFromInline
     var key: Key? {
         guard let weakKey else { return strongKey }
         return weakKey.object.flatMap { $0 as? Key }
+    }
+
+    @inlinable
+    func has(_ key: Key) -> Bool {
+        if let strongKey { strongKey == key } else { self.key == key }
     }
 }
