@@ -2,47 +2,46 @@ import Foundation
 import Headroom
 import HeadroomBytes
 
-/// Gets images from the nearest of three places: decoded in memory, encoded in memory, the network.
-struct Gallery: Sendable {
-    let images: MemoryCache<String, Image>
-    let files: ByteCache
+/// Two tiers: a few decoded images, and behind them many more of their files.
+struct Gallery: Sendable, CustomStringConvertible {
+    private let images: MemoryCache<String, Image>
+    private let files: ByteCache
 
-    init() throws {
+    /// The photos on `screen` are the last to be evicted.
+    init(screen: Screen, imageBytes: Double) throws {
         images = try MemoryCache<String, Image>.Builder()
-            .maxCost(10_000_000)
+            .maxCost(imageBytes)
             .weigher { _, image in Double(image.pixels.count) }
-            .costFactor(Self.photosBeforeAvatars)
-            .onRemoval { print("  dropped \($0.key) (\($0.cause))") }
+            .costFactor { overflow in
+                // Candidates come cheapest first. If all are on screen, the built-in rule decides.
+                overflow.candidates.map(\.key).filter { !screen.isShowing($0) }.suffix(1)
+            }
+            .onRemoval { print("  image \($0.key) left: \($0.cause)") }
             .clearOnMemoryError()
             .build()
-        files = try ByteCacheBuilder().maxCost(5_000_000).clearOnMemoryError().build()
+        files = try ByteCacheBuilder()
+            .maxCost(32_000_000)
+            .eviction(.lru)
+            .onRemoval(FileLog())
+            .clearOnMemoryError()
+            .build()
     }
 
-    /// Callers that ask for the same image at once share one download and one decoding.
+    /// Tasks that ask for the same photo share one download.
     func image(named name: String) async throws -> Image {
         try await images.loadValue(forKey: name) {
-            if let file = files.get(name) {
-                print("  decoding \(name) again")
-                return Image(decoding: file)
-            }
+            if let file = files.get(name) { return Image(decoding: file) }
             let file = try await download(name)
             _ = files.put(name, file)
             return Image(decoding: file)
         }
     }
 
-    /// Names photos, the costliest first, until there is room. If they are not enough, the cache's
-    /// own rule takes avatars.
-    @Sendable
-    private static func photosBeforeAvatars(
-        _ overflow: MemoryCache<String, Image>.Overflow
-    ) -> [String] {
-        var (victims, freed) = ([String](), 0.0)
-        for candidate in overflow.candidates.reversed() where !candidate.key.isAvatar {
-            guard freed < overflow.excess else { break }
-            victims.append(candidate.key)
-            freed += candidate.cost
-        }
-        return victims
+    var description: String { "images \(images.keys), files \(files.keys())" }
+}
+
+private final class FileLog: ByteCacheListener {
+    func onRemoval(_ removal: ByteCacheRemoval) {
+        print("  file \(removal.key) left: \(removal.cause)")
     }
 }

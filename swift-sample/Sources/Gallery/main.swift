@@ -1,32 +1,27 @@
+// Scrolls through a gallery with room for 10 MB of decoded images, then runs short of memory.
+
 import Headroom
 
-let gallery = try Gallery()
+let screen = Screen()
+let gallery = try Gallery(screen: screen, imageBytes: 10_000_000)
 
 @MainActor
-func scene(_ title: String, _ play: () async throws -> Void) async rethrows {
-    print(title)
-    try await play()
-    print("  decoded: \(gallery.images.keys), \(Int(gallery.images.totalCost)) bytes")
-    print("  encoded: \(gallery.files.keys()), \(Int(gallery.files.totalCost())) bytes\n")
+func show(_ names: String...) async throws {
+    print("Showing \(names.joined(separator: ", "))")
+    screen.show(names)
+    for name in names { _ = try await gallery.image(named: name) }
+    print("  now \(gallery)")
 }
 
-try await scene("Two views ask for one avatar at once.") {
-    async let header = gallery.image(named: "avatar")
-    async let comment = gallery.image(named: "avatar")
-    print("  both got the same object: \(try await header === comment)")
-}
+try await show("panorama", "beach", "cat")
+// The panorama costs the most, but is on screen: the cost factor gives up the beach.
+try await show("panorama", "forest")
+// Its file is still cached, so the beach is decoded again but not downloaded.
+try await show("beach")
 
-try await scene("The user scrolls. The avatar costs most, but the cost factor keeps it.") {
-    for name in ["beach", "forest", "city", "desert"] { _ = try await gallery.image(named: name) }
-}
-
-try await scene("The user scrolls back. The photo is gone, but its file is not.") {
-    _ = try await gallery.image(named: "beach")
-}
-
+print("Memory is low")
 // On iOS and macOS the system's own event does this.
-await scene("Memory runs low.") { Headroom.onLowMemory() }
+Headroom.onLowMemory()
+print("  now \(gallery)")
 
-try await scene("The gallery carries on.") { _ = try await gallery.image(named: "avatar") }
-
-print(gallery.images.stats)
+try await show("cat")

@@ -76,7 +76,7 @@ extension MemoryCache {
     }
 
     func peek(_ key: Key) -> Node? {
-        lookUp(key) { state, slot in slot.flatMap { state.store[$0] } }
+        lookUp(key) { state, slot in state.store[slot] }
     }
 
     private func nodes() -> [Node] {

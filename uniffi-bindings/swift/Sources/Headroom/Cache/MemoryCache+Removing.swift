@@ -31,7 +31,7 @@ extension MemoryCache {
     /// Removes the key if its entry, or the lack of one, is as it was seen. Says whether it was.
     func remove(_ key: Key, ifStill seen: Node?) -> Bool {
         lookUp(key) { state, slot in
-            guard slot.flatMap({ state.store[$0] }) === seen else { return false }
+            guard state.store[slot] === seen else { return false }
             _ = remove(key, at: slot, from: &state)
             return true
         }

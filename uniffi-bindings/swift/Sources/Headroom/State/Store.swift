@@ -17,7 +17,10 @@ struct Store {
     /// Every slot that has been used, vacant or not.
     var slots: Range<Slot> { 0..<Slot(cells.count) }
 
-    subscript(slot: Slot) -> Node? { cells[Int(slot)].node }
+    subscript(slot: Slot?) -> Node? {
+        guard let slot else { return nil }
+        return cells[Int(slot)].node
+    }
 
     @inline(__always)
     func find(hash: Int32, where matches: (Node) -> Bool) -> Slot? {

@@ -10,6 +10,16 @@ struct Write {
         case unchanged(Node?)
         /// Nothing has happened to the key during this load.
         case undisturbed(Flight)
+
+        func holds(over present: Node?) -> Bool {
+            switch self {
+            case .always: true
+            case .absent: present == nil
+            case .present: present != nil
+            case .unchanged(let seen): present === seen
+            case .undisturbed(let flight): flight.fate == .undisturbed
+            }
+        }
     }
 
     enum Outcome {
@@ -56,12 +66,12 @@ extension State {
     func excess(for write: Write, over old: Slot?) throws -> Double {
         let excess = try ledger.excess(
             old: old ?? .absent, hasCost: write.cost != nil, cost: write.cost ?? 0)
-        return allows(write, over: old) ? excess : 0
+        return write.condition.holds(over: store[old]) ? excess : 0
     }
 
     /// Makes the write in place of the key's `old` slot, evicting by the built-in rule.
     mutating func perform(_ write: Write, over old: Slot?) throws -> Write.Outcome {
-        guard allows(write, over: old) else {
+        guard write.condition.holds(over: store[old]) else {
             // A bad cost is an error whatever the key holds.
             _ = try excess(for: write, over: old)
             return decline(write, over: old)
@@ -89,16 +99,6 @@ extension State {
         // A loaded value goes to its callers, so the listener must not recycle it.
         if !write.isLoad { departures.append(Departure(node: write.node, cause: .rejected)) }
         return .rejected(previous: previous)
-    }
-
-    private func allows(_ write: Write, over old: Slot?) -> Bool {
-        switch write.condition {
-        case .always: true
-        case .absent: old == nil
-        case .present: old != nil
-        case .unchanged(let seen): old.flatMap { store[$0] } === seen
-        case .undisturbed(let flight): flight.fate == .undisturbed
-        }
     }
 
     private mutating func decline(_ write: Write, over old: Slot?) -> Write.Outcome {
