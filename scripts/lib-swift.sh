@@ -35,11 +35,14 @@ with_swift() {
     fi
     local path mounts=()
     for path in usr etc bin sbin lib lib64; do mounts+=(--ro-bind-try "$SWIFT_TREE/$path" "/$path"); done
+    # Compiled manifests and system modules, which would otherwise be built again for each command.
+    mkdir -p "$SWIFT_TREE-cache"
+    mounts+=(--bind "$SWIFT_TREE-cache" "$HOME/.cache")
     for path in /tmp "${TMPDIR:-}" "$ROOT" "${CARGO_TARGET_DIR:-}" "${HEADROOM_TRACES:-}"; do
         if [[ -d $path ]]; then mounts+=(--bind "$path" "$(realpath "$path")"); fi
     done
-    bwrap --die-with-parent --proc /proc --dev /dev --dir /var/tmp --dir "$HOME" "${mounts[@]}" --chdir "$(pwd -P)" \
-        --setenv PATH /usr/bin --setenv LC_ALL C.UTF-8 "$@"
+    bwrap --die-with-parent --proc /proc --dev /dev --dir /var/tmp "${mounts[@]}" --chdir "$(pwd -P)" \
+        --unsetenv XDG_CACHE_HOME --setenv PATH /usr/bin --setenv LC_ALL C.UTF-8 "$@"
 }
 
 # Swift, and the native library where the package finds it. Nothing is installed outside cargo's output.

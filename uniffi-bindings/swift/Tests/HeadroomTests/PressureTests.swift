@@ -58,7 +58,7 @@ final class PressureTests: XCTestCase {
         }
         var memberships = [join(), join()]
         memberships.removeFirst()
-        XCTAssertEqual(events, ["start"])
+        withExtendedLifetime(memberships) { XCTAssertEqual(events, ["start"]) }
         memberships = []
         memberships = [join()]
         withExtendedLifetime(memberships) { XCTAssertEqual(events, ["start", "stop", "start"]) }
