@@ -141,6 +141,36 @@ final class LoadingTests: XCTestCase {
         assertThrows(.recursiveLoad, naming: "load", try result.get())
     }
 
+    func testAListenerMayLoadTheKeyThatItsCallerIsAboutToLoad() throws {
+        // Time passes at each reading, so "old" expires at each step of the call in turn.
+        for lifetime in 1...8 {
+            let (now, holder) = (Shared<TimeInterval>(0), Shared<Cache?>(nil))
+            let cache = try Cache.Builder()
+                .clock {
+                    now.update { $0 += 1 }
+                    return now.value
+                }
+                .onRemoval { _ in _ = try holder.value?.value(forKey: "a") { 1 } }
+                .build()
+            holder.update { $0 = cache }
+            defer { holder.update { $0 = nil } }
+            try cache.setValue(0, forKey: "old", options: .init(timeToLive: TimeInterval(lifetime)))
+            XCTAssertEqual(try cache.value(forKey: "a") { 1 }, 1)
+            XCTAssertEqual(cache.stats.callbackFailures, 0)
+        }
+    }
+
+    func testATaskThatABlockingLoadStartsIsNoPartOfIt() async throws {
+        var task: Task<Int, any Error>?
+        _ = try cache.value(forKey: "a") { [cache] in
+            task = Task { try await cache.loadValue(forKey: "a") { 2 } }
+            eventually { cache.stats.misses == 2 }
+            return 1
+        }
+        let value = try await task?.value
+        XCTAssertEqual(value, 1)
+    }
+
     func testAnAsyncLoadGivesItsEntrysOptions() async throws {
         let cache = try Cache(maxCost: 10)
         _ = try await cache.loadValue(forKey: "a", withOptions: { (1, .init(cost: 7)) })

@@ -55,12 +55,33 @@ final class WeakKeyTests: XCTestCase {
     }
 
     func testAClearReportsAKeyThatWasGoneAsCollected() throws {
-        let cache = try builder.clearOnMemoryError().build()
-        cache[Tracked("a")] = 1
-        cache.onLowMemory()
+        let clears: [(Cache) -> Void] = [
+            { $0.onLowMemory() }, { $0.removeAll() }, { $0.removeAll { _, _ in true } },
+        ]
+        for clear in clears {
+            let cache = try builder.clearOnMemoryError().build()
+            withExtendedLifetime((0..<50).map { Tracked("\($0)") }) { keys in
+                for key in keys { cache[key] = 1 }
+            }
+            told.update { $0 = [] }
+            clear(cache)
+            XCTAssertEqual(told.value, Array(repeating: "nil=1:collected", count: 50))
+            XCTAssertEqual(
+                [cache.stats.evictions.collected, cache.stats.evictions.total], [50, 50])
+        }
+    }
+
+    func testAnUpdateIsKeptThoughTheStoredKeyGoesMeanwhile() throws {
+        let (cache, new) = (try builder.build(), Tracked("a"))
+        var old: Tracked? = Tracked("a")
+        cache[try XCTUnwrap(old)] = 1
+        try cache.updateValue(forKey: new) { value in
+            old = nil
+            return .set((value ?? 0) + 10)
+        }
+        cache.purge()
+        XCTAssertEqual(cache[new], 10)
         XCTAssertEqual(told.value, ["nil=1:collected"])
-        XCTAssertEqual(cache.stats.evictions.collected, 1)
-        XCTAssertEqual(cache.stats.evictions.total, 1)
     }
 
     func testEntriesThatAreGoneMakeRoomBeforeTheCostFactorIsAsked() throws {

@@ -47,7 +47,7 @@ extension MemoryCache {
     @discardableResult
     public func updateValue(forKey key: Key, _ decide: (Value?) throws -> Update) throws -> Value? {
         while true {
-            let seen = lookUp(key) { state, slot in slot.flatMap(state.use) }
+            let seen = use(key)
             switch try decide(value(of: seen)) {
             case .keep:
                 if peek(key) === seen { return value(of: seen) }

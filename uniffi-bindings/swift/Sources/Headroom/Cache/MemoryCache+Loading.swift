@@ -49,22 +49,20 @@ extension MemoryCache {
     fileprivate func takeTurn(for key: Key) throws -> Turn {
         let hash = hash(key)
         while true {
-            let turn: Turn? = try operate { state in
-                if let node = find(key, hash: hash, in: &state).flatMap(state.use) {
-                    return .present(node)
-                }
+            // Nothing may leave as the load is claimed: a listener that asked for this key would
+            // wait for its own thread.
+            let turn: Turn? = try withState { state in
+                guard find(key, hash: hash, in: &state) == nil else { return nil }
                 if let flight = state.flights.open(for: key, hash: hash) {
                     guard flight.enclosesCaller else { return .wait(flight) }
                     throw CacheError(.recursiveLoad, "a load asked for the key that it is loading")
                 }
-                // The key's expired entry is reported before the load is claimed: after that, a
-                // listener that reloads the key would wait for its own thread.
-                if state.departures.contains(hash: hash) { return nil }
                 let flight = Flight(key: key, hash: hash)
                 state.flights.add(flight)
                 return .lead(flight)
             }
             if let turn { return turn }
+            if let node = use(key) { return .present(node) }
         }
     }
 

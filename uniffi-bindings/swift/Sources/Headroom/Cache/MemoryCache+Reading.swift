@@ -75,6 +75,11 @@ extension MemoryCache {
         }
     }
 
+    /// Uses the entry, but counts neither a hit nor a miss.
+    func use(_ key: Key) -> Node? {
+        lookUp(key) { state, slot in slot.flatMap(state.use) }
+    }
+
     func peek(_ key: Key) -> Node? {
         lookUp(key) { state, slot in state.store[slot] }
     }

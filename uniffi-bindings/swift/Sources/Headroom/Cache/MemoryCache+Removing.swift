@@ -45,9 +45,12 @@ extension MemoryCache {
         var collected = 0
         // Each value is released once it is reported, which leaves the listener memory to work in.
         store.drain { node in
-            let isCollected = node.weakKey != nil && node.weakKey?.object == nil
-            if isCollected { collected += 1 }
-            report(Departure(node: node, cause: isCollected ? .collected : cause))
+            // Held, so that the listener gets a key unless the cause says that it is gone.
+            withExtendedLifetime(node.weakKey?.object) { key in
+                let isCollected = hasWeakKeys && key == nil
+                if isCollected { collected += 1 }
+                report(Departure(node: node, cause: isCollected ? .collected : cause))
+            }
         }
         state.withLock { state in
             state.stats.evictions.record(cause, entries: count - collected)

@@ -2,7 +2,8 @@ extension MemoryCache {
     /// Accesses the key's value. Assigning `nil` removes it.
     ///
     /// An assignment cannot throw, so where ``setValue(_:forKey:cost:)`` would, the value counts as
-    /// rejected.
+    /// rejected. A change in place, such as `cache[key]? += 1`, is a read and then a write: for one
+    /// atomic step use ``updateValue(forKey:_:)``.
     public subscript(key: Key) -> Value? {
         @inlinable get { value(forKey: key) }
         set {

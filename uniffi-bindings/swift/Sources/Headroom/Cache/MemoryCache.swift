@@ -68,11 +68,19 @@ public final class MemoryCache<Key: Hashable, Value> {
     @inline(__always)
     func operate<Result>(_ operation: (inout State) throws -> Result) rethrows -> Result {
         let customTime = clock?()
+        return try withState { state in
+            state.catchUp(to: customTime)
+            return try operation(&state)
+        }
+    }
+
+    /// Runs `operation` as ``operate(_:)`` does, but without first removing what is no longer live.
+    @inline(__always)
+    func withState<Result>(_ operation: (inout State) throws -> Result) rethrows -> Result {
         var departed: Departures?
         defer { if let departed { report(departed) } }
         return try state.withLock { state in
             defer { if !state.departures.isEmpty { departed = state.departures.take() } }
-            state.catchUp(to: customTime)
             return try operation(&state)
         }
     }

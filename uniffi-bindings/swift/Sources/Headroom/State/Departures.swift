@@ -32,10 +32,6 @@ struct Departures {
         return true
     }
 
-    func contains(hash: Int32) -> Bool {
-        first?.node.hash == hash || rest.contains { $0.node.hash == hash }
-    }
-
     func visit(_ body: (Departure) -> Void) {
         if let first { body(first) }
         for departure in rest { body(departure) }

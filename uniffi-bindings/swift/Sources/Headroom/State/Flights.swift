@@ -1,3 +1,5 @@
+import Foundation
+
 /// One load in progress.
 final class Flight: @unchecked Sendable {
     /// The last thing that happened to the key.
@@ -12,7 +14,7 @@ final class Flight: @unchecked Sendable {
     /// Stands for a flight in tasks that may outlive it, without keeping its value alive.
     private final class Mark: Sendable {}
 
-    /// The loads that the running code is part of. Outside a task, this is kept for each thread.
+    /// The `async` loads that the running task is part of.
     private static let enclosing = TaskLocal<[Mark]>(wrappedValue: [])
 
     let key: Any
@@ -22,6 +24,8 @@ final class Flight: @unchecked Sendable {
     /// Nil if the load gave no value, and a waiter must take over.
     let outcome = Promise<Node?>()
     private let mark = Mark()
+    /// The thread that is in a synchronous part of the load.
+    private let runner = Locked<pthread_t?>(nil)
 
     init(key: Any, hash: Int32) {
         self.key = key
@@ -29,11 +33,16 @@ final class Flight: @unchecked Sendable {
     }
 
     /// Whether the caller is inside this load, and so would wait for itself.
-    var enclosesCaller: Bool { Self.enclosing.get().contains { $0 === mark } }
+    var enclosesCaller: Bool {
+        runner.withLock { $0 == pthread_self() } || Self.enclosing.get().contains { $0 === mark }
+    }
 
-    /// Runs a part of the load.
+    /// Runs a synchronous part of the load. It binds no task-local, because before Swift 6's runtime
+    /// that traps in the body of a task group.
     func run<Result>(_ part: () throws -> Result) rethrows -> Result {
-        try Self.enclosing.withValue(Self.enclosing.get() + [mark], operation: part)
+        runner.withLock { $0 = pthread_self() }
+        defer { runner.withLock { $0 = nil } }
+        return try part()
     }
 
     /// Runs the load apart from the caller, who can then be cancelled even if the load takes no
