@@ -140,6 +140,11 @@ impl<'de> Visitor<'de> for CostVisitor {
         Ok(None)
     }
 
+    /// How a null arrives in a flattened struct.
+    fn visit_unit<E: Error>(self) -> Result<Self::Value, E> {
+        Ok(None)
+    }
+
     fn visit_some<D: Deserializer<'de>>(self, input: D) -> Result<Self::Value, D::Error> {
         input.deserialize_any(self)
     }
@@ -174,16 +179,26 @@ fn read_duration<'de, D: Deserializer<'de>>(input: D) -> Result<Option<Duration>
     text.map(parse).transpose()
 }
 
-/// Refuses two likely slips that `humantime` accepts: it reads "1 30m" as 130 minutes, and "10M"
-/// as ten months.
+/// Gives `humantime` one number and unit at a time, since it can panic on a sum near the maximum.
+/// Refuses two likely slips that it accepts: "1 30m" as 130 minutes, and "10M" as ten months.
 fn parse_duration(text: &str) -> Result<Duration, String> {
-    let duration = humantime::parse_duration(text).map_err(|error| error.to_string())?;
-    if text.split(char::is_alphabetic).any(|number| number.trim().contains(char::is_whitespace)) {
-        Err("a number has a space in it, or lacks its unit".into())
-    } else if text.split(|c: char| !c.is_alphabetic()).any(|unit| unit == "M") {
-        Err("M is ambiguous: use m for minutes, or months".into())
-    } else {
-        Ok(duration)
+    let (mut sum, mut rest) = (Duration::ZERO, text);
+    loop {
+        let (number, tail) = rest.split_at(rest.find(char::is_alphabetic).unwrap_or(rest.len()));
+        let after = tail.trim_start_matches(char::is_alphabetic);
+        let term = &rest[..rest.len() - after.len()];
+        if number.trim().contains(char::is_whitespace) {
+            return Err("a number has a space in it, or lacks its unit".into());
+        }
+        if &term[number.len()..] == "M" {
+            return Err("M is ambiguous: use m for minutes, or months".into());
+        }
+        let time = humantime::parse_duration(term).map_err(|error| error.to_string())?;
+        sum = sum.checked_add(time).ok_or("it is too long")?;
+        rest = after.trim_start();
+        if rest.is_empty() {
+            return Ok(sum);
+        }
     }
 }
 
@@ -214,6 +229,8 @@ mod tests {
             ("time_to_live", "1 30m", "has a space"),
             ("time_to_idle", "1h 3 0m", "has a space"),
             ("cleanup_delay", "10M", "m for minutes"),
+            ("time_to_live", "18446744073709551615s 1000000000ns", "too long"),
+            ("time_to_live", "18446744073709551615s 500ms 500ms", "too long"),
         ] {
             let error = read(field, value).unwrap_err();
             assert!([field, value, cause].iter().all(|part| error.contains(part)), "{error}");

@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 use std::time::Duration;
 
 use headroom::{
-    CacheBuilder, Concurrency, EntryOptions, Eviction, MemoryCache, PutError, RemovalCause,
+    CacheBuilder, Compute, Concurrency, EntryOptions, Eviction, MemoryCache, PutError, RemovalCause,
 };
 use parking_lot::Mutex;
 
@@ -147,6 +147,30 @@ fn whichever_table_cannot_grow_a_cache_that_may_not_clear_loses_nothing() {
 }
 
 #[test]
+fn compute_gives_up_when_the_table_cannot_grow() {
+    let _turn = TURN.lock();
+    let cache = MemoryCache::builder().clear_on_memory_error().build().unwrap();
+    let mut runs = 0;
+    let put = |_: Option<&_>| {
+        runs += 1;
+        if runs < 100 { Compute::Put([0_u8; TABLE]) } else { Compute::Keep }
+    };
+    let result = refusing(4 * TABLE, 0, || cache.compute(0, put));
+    assert_eq!((result, runs), (Err(PutError::OutOfMemory { entries: 0 }), 2));
+}
+
+#[test]
+fn a_first_pin_without_memory_for_its_tables_fails_and_loses_nothing() {
+    let _turn = TURN.lock();
+    let cache = builder().build().unwrap();
+    cache.put_all((0..ENTRIES).map(|key| (key, key))).unwrap();
+    let failures = (0..).take_while(|&granted| !refusing(TABLE, granted, || cache.pin(&0))).count();
+    assert!(failures >= 3, "only {failures} tables were needed");
+    assert_eq!((cache.len(), cache.get_entry(&0).unwrap().pinned), (ENTRIES as usize, true));
+    cache.check_structure();
+}
+
+#[test]
 fn a_loaded_value_that_cannot_be_stored_is_still_returned() {
     let _turn = TURN.lock();
     let cache = builder().build().unwrap();
@@ -200,6 +224,10 @@ fn a_low_memory_clear_allocates_nothing_with_weak_keys() {
     assert_eq!(requests_during(|| cache.on_low_memory()), 0);
     assert!(cache.is_empty());
     assert!(HELD.get() - empty < (full - empty) / 100);
+
+    cache.put_all(keys.iter().map(|key| (Arc::clone(key), 0))).unwrap();
+    let clear = || requests_during(|| cache.on_low_memory()) as u32;
+    assert_eq!(cache.get_or_insert_with(Arc::new(ENTRIES), clear), 0);
 }
 
 const MODES: [Concurrency; 2] = [Concurrency::Exact, Concurrency::Scalable];

@@ -130,3 +130,14 @@ fn stats_print_on_one_line_and_serialize() {
     let value = serde_json::to_value(stats).unwrap();
     assert_eq!((&value["hit_rate"], &value["evictions"]["count"]), (&0.25.into(), &1.into()));
 }
+
+#[test]
+fn a_flattened_config_reads_the_json_that_it_wrote() {
+    #[derive(serde::Deserialize)]
+    struct App {
+        #[serde(flatten)]
+        cache: CacheConfig,
+    }
+    let json = serde_json::to_string(&CacheConfig::default()).unwrap();
+    assert_eq!(serde_json::from_str::<App>(&json).unwrap().cache, CacheConfig::default());
+}

@@ -1,5 +1,6 @@
 //! Readers of a scalable cache, against everything that frees memory. Small enough for Miri.
 
+use std::sync::Arc;
 use std::thread;
 
 use headroom::{Concurrency, MemoryCache};
@@ -50,4 +51,24 @@ fn readers_survive_growth_and_clears() {
         29 => cache.clear(),
         _ => put(cache, round),
     });
+}
+
+#[test]
+fn lowering_a_limit_or_trimming_leaves_no_value_waiting() {
+    type Cache = MemoryCache<u32, Arc<()>>;
+    let shrinks: [fn(&Cache); 4] = [
+        |cache| cache.set_max_cost(16.0).unwrap(),
+        |cache| cache.trim_to_cost(16.0).unwrap(),
+        |cache| cache.set_max_entries(16).unwrap(),
+        |cache| cache.trim_to_entries(16),
+    ];
+    for shrink in shrinks {
+        let builder = Cache::builder().max_cost(1e6).concurrency(Concurrency::Scalable);
+        let (cache, token) = (builder.build().unwrap(), Arc::new(()));
+        cache.get(&0);
+        thread::scope(|scope| drop(scope.spawn(|| cache.get(&0))));
+        (0..60).for_each(|key| _ = cache.put_with_cost(key, Arc::clone(&token), 1.0).unwrap());
+        shrink(&cache);
+        assert_eq!(Arc::strong_count(&token), 1 + 16);
+    }
 }

@@ -26,7 +26,7 @@ where
     pub fn put_if_absent(&self, key: K, value: V) -> Result<Option<V>, PutError> {
         let entry = self.engine.entry(key, value);
         let present = |state: &mut State<K, V>, old: Option<Slot>| Some(state.read(old?));
-        Ok(self.engine.put_if(entry, EntryOptions::new(), present)?.err())
+        Ok(self.engine.put_if(entry, EntryOptions::new(), &mut true, present)?.err())
     }
 
     /// Stores the entry if the key is present, and returns the previous value. Otherwise `value`
@@ -37,9 +37,8 @@ where
     /// As for [`put`](Self::put).
     pub fn replace(&self, key: K, value: V) -> Result<Option<V>, PutError> {
         let entry = self.engine.entry(key, value);
-        let put =
-            self.engine.put_if(entry, EntryOptions::new(), |_, old| old.is_none().then_some(()));
-        Ok(put?.unwrap_or_default())
+        let absent = |_: &mut State<K, V>, old: Option<Slot>| old.is_none().then_some(());
+        Ok(self.engine.put_if(entry, EntryOptions::new(), &mut true, absent)?.unwrap_or_default())
     }
 
     /// Stores the entry if the key's value equals `expected`, and says whether it did. A present
@@ -85,6 +84,7 @@ where
         mut decide: impl FnMut(Option<&V>) -> Compute<V>,
     ) -> Result<Option<V>, PutError> {
         let engine = &self.engine;
+        let mut may_free_memory = true;
         loop {
             let seen = engine.observe(&key, true);
             let (value, options) = match decide(seen.value.as_ref()) {
@@ -98,7 +98,7 @@ where
             };
             let entry = engine.entry(key.clone(), value.clone());
             let changed = |state: &mut State<K, V>, slot| (!seen.holds(state, slot)).then_some(());
-            if engine.put_if(entry, options, changed)?.is_ok() {
+            if engine.put_if(entry, options, &mut may_free_memory, changed)?.is_ok() {
                 return Ok(Some(value));
             }
         }
@@ -122,14 +122,16 @@ impl<K, V> Observation<'_, K, V> {
 impl<K: Key, V: Value, S: Hashing> Engine<K, V, S> {
     pub(super) fn observe(&self, key: &K, is_use: bool) -> Observation<'_, K, V> {
         let hash = self.hash(key);
-        self.look_up(key, |state, slot| {
-            let value = slot.map(|slot| state.store.entry(slot).value.clone());
+        // Kept out here, so that after a panic in the key's `Clone` it is dropped unlocked.
+        let mut value = None;
+        let id = self.look_up(key, |state, slot| {
+            value = slot.map(|slot| state.store.entry(slot).value.clone());
             if let Some(slot) = slot.filter(|_| is_use) {
                 state.touch(slot);
             }
-            let id = state.claims.add(hash, key.clone(), None);
-            Observation { value, claim: Claim { state: &self.state, id } }
-        })
+            state.claims.add(hash, key.clone(), None)
+        });
+        Observation { value, claim: Claim { state: &self.state, id } }
     }
 
     /// Removes the key if it is as it was seen, and says whether it was.

@@ -4,9 +4,8 @@ use super::departures::Departures;
 use super::engine::{Engine, Hashing, Key, Locked, Value};
 use super::state::State;
 use crate::cost_factor::{Batch, Candidate, Overflow, Seen};
-use crate::ledger::{Bounds, Order, Slot};
+use crate::ledger::{Bounds, Ledger, Order, Slot};
 use crate::removal::RemovalCause;
-use crate::store::Entry;
 use crate::sync::thread;
 
 /// How far one operation has got with the cost factor.
@@ -17,6 +16,9 @@ pub(super) enum Rounds {
     Left(usize),
     Over,
 }
+
+/// Finds the entry that the cost factor may not choose.
+pub(super) type Spared<'a, K, V> = &'a dyn Fn(&mut State<K, V>) -> Option<Slot>;
 
 impl<K: Key, V: Value, S: Hashing> Engine<K, V, S> {
     /// The excess to ask the cost factor about, if an entry of `cost` in place of `old` makes one
@@ -50,13 +52,13 @@ impl<K: Key, V: Value, S: Hashing> Engine<K, V, S> {
         Some(excess)
     }
 
-    /// Runs one round, and evicts what the factor chose. The key of `incoming` is spared.
+    /// Runs one round, and evicts what the factor chose.
     pub(super) fn consult(
         &self,
         mut state: Locked<'_, K, V>,
         rounds: &mut Rounds,
         excess: f64,
-        incoming: Option<&Entry<K, V>>,
+        spared: Spared<'_, K, V>,
         departures: &mut Departures<'_, K, V>,
     ) {
         let Some(factor) = &self.cost_factor else { return };
@@ -64,15 +66,16 @@ impl<K: Key, V: Value, S: Hashing> Engine<K, V, S> {
         state.consulting.push(me);
         drop(state);
 
-        let read = |order, count, seen: &Seen| self.read_candidates(order, count, seen, incoming);
+        let read = |order, count, seen: &Seen| self.read_candidates(order, count, seen, spared);
         let overflow = Overflow { excess, read: &read };
         let chosen = self.reporter.call(|| factor.on_exceed_max_cost(overflow)).unwrap_or_default();
 
         let mut state = self.state.lock();
         state.consulting.retain(|&thread| thread != me);
         let before = departures.count();
-        for key in chosen.iter().filter(|&key| incoming.is_none_or(|entry| entry.key != *key)) {
-            let slot = state.store.find(self.hash(key), key);
+        let spared = spared(&mut state);
+        for key in &chosen {
+            let slot = state.store.find(self.hash(key), key).filter(|&slot| Some(slot) != spared);
             if let Some(slot) = slot.filter(|&slot| !state.ledger.is_pinned(slot)) {
                 state.remove(slot, RemovalCause::Cost, departures);
             }
@@ -82,16 +85,36 @@ impl<K: Key, V: Value, S: Hashing> Engine<K, V, S> {
         }
     }
 
+    /// Runs the rounds of a trim to `bounds`, which is asked again after each. Returns with the lock
+    /// held, for the built-in rule to finish.
+    pub(super) fn consult_until_over<E>(
+        &self,
+        bounds: impl Fn(&Ledger) -> Result<Bounds, E>,
+        spared: Spared<'_, K, V>,
+        departures: &mut Departures<'_, K, V>,
+    ) -> Result<(Locked<'_, K, V>, Bounds), E> {
+        let mut rounds = Rounds::default();
+        loop {
+            let mut state = self.lock_live(departures);
+            state.catch_up_with_all();
+            let bounds = bounds(&state.ledger)?;
+            let Some(excess) = self.next_round(&mut rounds, &mut state, None, 0.0, bounds) else {
+                return Ok((state, bounds));
+            };
+            self.consult(state, &mut rounds, excess, spared, departures);
+        }
+    }
+
     fn read_candidates(
         &self,
         order: Order,
         count: usize,
         seen: &Seen,
-        incoming: Option<&Entry<K, V>>,
+        spared: Spared<'_, K, V>,
     ) -> Batch<K> {
         let mut batch = Vec::with_capacity(count);
         let mut state = self.lock();
-        let spared = incoming.and_then(|entry| state.store.find(entry.hash, &entry.key));
+        let spared = spared(&mut state);
         let slots = state.ledger.candidates(order).filter(|&slot| {
             Some(slot) != spared && !seen.contains(&slot) && !state.ledger.is_expired(slot)
         });

@@ -1,8 +1,8 @@
 //! One load in progress, and the callers who wait for it.
 
-use std::future::Future;
+use std::future::poll_fn;
 use std::mem;
-use std::pin::Pin;
+use std::pin::{Pin, pin};
 use std::sync::{Arc, OnceLock};
 use std::task::{Context, Poll, Waker};
 
@@ -43,6 +43,25 @@ impl<V> Flight<V> {
         *self.runner.lock() = Some(thread::current().id());
         let _running = Running(&self.runner);
         piece()
+    }
+
+    /// Runs each poll of `load` as a piece, and its destructors too if it is cancelled.
+    pub(super) async fn run_async<F: Future>(&self, load: F) -> F::Output {
+        struct Loading<'a, V, F>(&'a Flight<V>, Pin<&'a mut Option<F>>);
+
+        impl<V, F> Drop for Loading<'_, V, F> {
+            fn drop(&mut self) {
+                self.0.run(|| self.1.set(None));
+            }
+        }
+
+        let load = pin!(Some(load));
+        let mut loading = Loading(self, load);
+        poll_fn(|context| {
+            let load = loading.1.as_mut().as_pin_mut().expect("it is only taken when dropped");
+            self.run(|| load.poll(context))
+        })
+        .await
     }
 
     /// Whether the caller is inside this load, and so would wait for itself.

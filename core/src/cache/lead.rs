@@ -72,6 +72,11 @@ impl<K: Key, V: Value, S: Hashing> Lead<'_, K, V, S> {
         self.landing.flight.run(piece)
     }
 
+    /// Runs an async loader.
+    pub(super) fn run_async<F: Future>(&self, load: F) -> impl Future<Output = F::Output> {
+        self.landing.flight.run_async(load)
+    }
+
     /// Stores the value unless the key changed meanwhile. Gives the value for the caller, and the
     /// fault in its cost if there is one.
     pub(super) fn finish(
@@ -85,10 +90,12 @@ impl<K: Key, V: Value, S: Hashing> Lead<'_, K, V, S> {
         let entry = engine.entry(key, value.clone());
         // The weigher and the cost factor are part of the load, until the value is in.
         let written = self.run(|| {
-            engine.write(entry, options, |state, slot| match state.claims.fate(self.claim.id) {
-                Fate::Undisturbed => ControlFlow::Continue(Fate::Invalidated),
-                Fate::Overwritten => ControlFlow::Break(slot.map(|slot| state.read(slot))),
-                Fate::Invalidated => ControlFlow::Break(None),
+            engine.write(entry, options, &mut true, |state, slot| {
+                match state.claims.fate(self.claim.id) {
+                    Fate::Undisturbed => ControlFlow::Continue(Fate::Invalidated),
+                    Fate::Overwritten => ControlFlow::Break(slot.map(|slot| state.read(slot))),
+                    Fate::Invalidated => ControlFlow::Break(None),
+                }
             })
         });
         let value = match written {

@@ -1,14 +1,11 @@
 //! Reading and changing the limits, and trimming below them.
 
-use std::convert::Infallible;
 use std::hash::{BuildHasher, Hash};
 
 use super::MemoryCache;
-use super::consult::Rounds;
-use super::departures::Departures;
-use super::engine::{Engine, Hashing, Key, Locked, Value};
+use super::engine::{Engine, Hashing, Key, Value};
 use crate::error::LimitError;
-use crate::ledger::{Bounds, Ledger};
+use crate::ledger::{Bounds, Ledger, Slot};
 use crate::removal::RemovalCause;
 
 impl<K, V, S> MemoryCache<K, V, S>
@@ -36,8 +33,10 @@ where
         self.engine.operate(|state, departures| {
             state.ledger.set_max_entries(max_entries)?;
             state.evict_to(Bounds::entries(max_entries), departures);
-            Ok(())
-        })
+            Ok::<_, LimitError>(())
+        })?;
+        self.engine.reporter.flush();
+        Ok(())
     }
 
     /// Sets the limit on the total cost, and evicts down to it as a put would, through the cost
@@ -48,18 +47,18 @@ where
     /// If it is not finite and positive, if the pinned entries cost more, or if the cache was built
     /// without `max_cost`.
     pub fn set_max_cost(&self, max_cost: f64) -> Result<(), LimitError> {
-        let mut departures = self.engine.reporter.departures();
-        let mut state = self.engine.trim(&mut departures, |ledger| {
+        let bounds = |ledger: &Ledger| {
             ledger.allows_max_cost(max_cost)?;
             ledger.cost_bounds(max_cost)
-        })?;
-        state.ledger.set_max_cost(max_cost)
+        };
+        self.engine.trim(bounds, |ledger| ledger.set_max_cost(max_cost))
     }
 
     /// Evicts until at most `entries` are left, or only pinned ones. The limit stays as it is.
     pub fn trim_to_entries(&self, entries: usize) {
         self.engine
             .operate(|state, departures| state.evict_to(Bounds::entries(entries), departures));
+        self.engine.reporter.flush();
     }
 
     /// Evicts until the total cost is at most `cost`, or only pinned entries are left, through the
@@ -70,55 +69,37 @@ where
     ///
     /// If `cost` is negative or NaN, or if the cache was built without `max_cost`.
     pub fn trim_to_cost(&self, cost: f64) -> Result<(), LimitError> {
-        let mut departures = self.engine.reporter.departures();
-        self.engine.trim(&mut departures, |ledger| ledger.cost_bounds(cost)).map(drop)
+        self.engine.trim(|ledger| ledger.cost_bounds(cost), |_| Ok(()))
     }
 }
 
 impl<K: Key, V: Value, S: Hashing> Engine<K, V, S> {
-    /// Evicts by the built-in rule down to `bounds`, for `cause` if one is given, and lets other
-    /// threads in meanwhile.
+    /// Takes victims from `evict` until it has none, and lets other threads in meanwhile.
     pub(super) fn evict_in_batches(
         &self,
-        bounds: impl Fn(&Ledger) -> Bounds,
-        cause: Option<RemovalCause>,
+        evict: impl Fn(&mut Ledger) -> Option<(Slot, RemovalCause)>,
     ) {
         // The count bounds the work, or other threads' puts could keep this going for ever.
         let mut turns = 0..self.operate(|state, _| state.ledger.len());
         self.in_batches(|state, departures| {
-            let victim = turns.next().and_then(|_| state.ledger.evict(bounds(&state.ledger)));
-            victim
-                .map(|(slot, own)| state.release(slot, cause.unwrap_or(own), departures))
-                .is_some()
+            let victim = turns.next().and_then(|_| evict(&mut state.ledger));
+            victim.map(|(slot, cause)| state.release(slot, cause, departures)).is_some()
         });
     }
 
-    /// Evicts what a cleanup delay has left, and returns with the lock held.
-    pub(super) fn lock_within_limits(
+    /// Evicts down to `bounds`, and runs `then` before any other thread can put.
+    fn trim(
         &self,
-        departures: &mut Departures<'_, K, V>,
-    ) -> Locked<'_, K, V> {
-        let Ok(state) = self.trim(departures, |ledger| Ok::<_, Infallible>(ledger.limits()));
-        state
-    }
-
-    /// Evicts down to `bounds`, which is asked again after each round of the cost factor. Returns
-    /// with the lock still held.
-    fn trim<E>(
-        &self,
-        departures: &mut Departures<'_, K, V>,
-        bounds: impl Fn(&Ledger) -> Result<Bounds, E>,
-    ) -> Result<Locked<'_, K, V>, E> {
-        let mut rounds = Rounds::default();
-        loop {
-            let mut state = self.lock_live(departures);
-            state.catch_up_with_all();
-            let bounds = bounds(&state.ledger)?;
-            let Some(excess) = self.next_round(&mut rounds, &mut state, None, 0.0, bounds) else {
-                state.evict_to(bounds, departures);
-                return Ok(state);
-            };
-            self.consult(state, &mut rounds, excess, None, departures);
-        }
+        bounds: impl Fn(&Ledger) -> Result<Bounds, LimitError>,
+        then: impl FnOnce(&mut Ledger) -> Result<(), LimitError>,
+    ) -> Result<(), LimitError> {
+        let mut departures = self.reporter.departures();
+        let (mut state, bounds) = self.consult_until_over(bounds, &|_| None, &mut departures)?;
+        state.evict_to(bounds, &mut departures);
+        let result = then(&mut state.ledger);
+        drop(state);
+        drop(departures);
+        self.reporter.flush();
+        result
     }
 }

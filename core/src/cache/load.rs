@@ -1,9 +1,7 @@
 //! Loading a missing value once, however many callers want it.
 
 use std::convert::Infallible;
-use std::future::{Future, poll_fn};
 use std::hash::{BuildHasher, Hash};
-use std::pin::pin;
 
 use super::MemoryCache;
 use super::lead::Turn;
@@ -130,9 +128,8 @@ where
                     }
                 }
                 Turn::Lead(lead) => {
-                    let mut loading = pin!(async { load().await });
-                    let loaded = poll_fn(|context| lead.run(|| loading.as_mut().poll(context)));
-                    let (value, options) = loaded.await.map_err(LoadError::Failed)?;
+                    let loaded = lead.run_async(async { load().await }).await;
+                    let (value, options) = loaded.map_err(LoadError::Failed)?;
                     return strict(lead.finish(key, value, options));
                 }
             }

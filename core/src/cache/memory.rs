@@ -38,9 +38,9 @@ impl<K: Key, V: Value, S: Hashing> Engine<K, V, S> {
     }
 
     fn halve(&self) {
-        self.purge();
+        self.in_batches(|state, departures| state.expire(departures));
         let half = self.state.lock().ledger.half();
-        self.evict_in_batches(|_| half, Some(RemovalCause::LowMemory));
+        self.evict_in_batches(|ledger| Some((ledger.evict(half)?.0, RemovalCause::LowMemory)));
         self.reporter.flush();
     }
 }

@@ -4,6 +4,7 @@ use std::borrow::Borrow;
 use std::hash::{BuildHasher, Hash};
 
 use super::MemoryCache;
+use crate::ledger::PinError;
 
 impl<K, V, S> MemoryCache<K, V, S>
 where
@@ -15,7 +16,8 @@ where
     /// is present. It can still be removed, expire, or go in a low-memory clear.
     ///
     /// A pin is a flag, not a count. It survives a rewrite, and setting it is no use of the entry.
-    /// O(log n), but a cache's first pin builds an index in O(n).
+    /// O(log n), but a cache's first pin builds an index in O(n). If there is no memory for that,
+    /// the cache calls [`on_low_memory`](Self::on_low_memory) and the answer is false.
     pub fn pin<Q>(&self, key: &Q) -> bool
     where
         K: Borrow<Q>,
@@ -23,12 +25,17 @@ where
     {
         let engine = &self.engine;
         let (hash, mut departures) = (engine.hash(key), engine.reporter.departures());
-        let mut state = match engine.cleanup_delay {
-            // Pinning part of an overshoot would make it last.
-            Some(_) => engine.lock_within_limits(&mut departures),
-            None => engine.lock(),
-        };
-        state.find_live(hash, key, &mut departures).map(|slot| state.ledger.pin(slot)).is_some()
+        let mut state = engine.lock();
+        let Some(slot) = state.find_live(hash, key, &mut departures) else { return false };
+        match state.ledger.pin(slot) {
+            Ok(()) => return true,
+            Err(PinError::Overshoot(cause)) => state.remove(slot, cause, &mut departures),
+            Err(PinError::OutOfMemory) => {
+                drop(state);
+                engine.on_low_memory();
+            }
+        }
+        false
     }
 
     /// Makes the key's entry evictable again, in the place that its last use gives it, and says

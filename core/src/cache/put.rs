@@ -64,7 +64,7 @@ where
 
 impl<K: Key, V: Value, S: Hashing> Engine<K, V, S> {
     fn put(&self, entry: Entry<K, V>, options: EntryOptions) -> Result<Option<V>, PutError> {
-        let Ok(previous) = self.put_if(entry, options, |_, _| None::<Infallible>)?;
+        let Ok(previous) = self.put_if(entry, options, &mut true, |_, _| None::<Infallible>)?;
         Ok(previous)
     }
 

@@ -34,11 +34,15 @@ where
         K: Borrow<Q>,
         Q: Hash + Eq + ?Sized,
     {
+        // Kept out here, so that after a panic in the value's `Clone` it is dropped unlocked.
+        let mut stored_key = None;
         self.engine.look_up(key, |state, slot| {
             let slot = state.count_use(slot)?;
-            let Entry { key, value, .. } = state.store.entry(slot);
+            let entry = state.store.entry(slot);
+            stored_key = Some(entry.key.clone());
+            let value = entry.value.clone();
             let (cost, pinned) = (state.ledger.cost(slot), state.ledger.is_pinned(slot));
-            Some(CacheEntry { key: key.clone(), value: value.clone(), cost, pinned })
+            Some(CacheEntry { key: stored_key.take()?, value, cost, pinned })
         })
     }
 
@@ -67,7 +71,13 @@ where
 
     /// The entries, the least recently used first. O(n), under the lock.
     pub fn snapshot(&self) -> Vec<(K, V)> {
-        self.engine.list(|entry| (entry.key.clone(), entry.value.clone()))
+        // As in `get_entry`.
+        let mut key = None;
+        self.engine.list(|entry| {
+            key = Some(entry.key.clone());
+            let value = entry.value.clone();
+            (key.take().expect("it was just set"), value)
+        })
     }
 
     /// How many entries there are.
@@ -201,7 +211,7 @@ impl<K: Key, V: Value, S: Hashing> Engine<K, V, S> {
         measure(&self.lock_live(&mut departures).ledger)
     }
 
-    fn list<T>(&self, copy: impl Fn(&Entry<K, V>) -> T) -> Vec<T> {
+    fn list<T>(&self, mut copy: impl FnMut(&Entry<K, V>) -> T) -> Vec<T> {
         // Declared out here, so that after a panic in `Clone` the copies are dropped unlocked.
         let mut copies = Vec::new();
         self.operate(|state, _| {

@@ -6,6 +6,7 @@ use std::hash::{BuildHasher, Hash};
 use super::MemoryCache;
 use super::claims::Fate;
 use super::engine::{Engine, Hashing, Key, Locked, Value};
+use super::state::cause_for;
 use crate::removal::RemovalCause;
 use crate::store::Removed;
 
@@ -33,7 +34,8 @@ where
     /// Removes the entries for which `keep` is false. This is no use of the others.
     ///
     /// `keep` runs without the lock, once for each entry that was present at the start and still
-    /// is. An entry that is written while `keep` looks at it stays.
+    /// is. An entry that is written while `keep` looks at it stays, and a load in progress is still
+    /// stored.
     pub fn retain(&self, mut keep: impl FnMut(&K, &V) -> bool) {
         for key in self.keys() {
             let seen = self.engine.observe(&key, false);
@@ -58,11 +60,19 @@ impl<K: Key, V: Value, S: Hashing> Engine<K, V, S> {
         let ledger = state.ledger.take();
         let mut remains = state.store.take_all();
         state.claims.invalidate_all();
-        state.stats.evictions.record(cause, ledger.len() as u64);
+        let is_collected = state.is_collected;
+        if is_collected.is_none() {
+            state.stats.evictions.record(cause, ledger.len() as u64);
+        }
         drop(state);
 
         for slot in ledger.slots() {
-            self.reporter.dismiss(Removed::Owned(remains.take(slot)), cause);
+            let entry = remains.take(slot);
+            let cause = cause_for(&entry.key, cause, is_collected);
+            if is_collected.is_some() {
+                self.state.lock().stats.evictions.record(cause, 1);
+            }
+            self.reporter.dismiss(Removed::Owned(entry), cause);
         }
         drop((ledger, remains));
         self.reporter.flush();

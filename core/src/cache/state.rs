@@ -179,9 +179,18 @@ fn depart<K, V>(
     stats: &mut Stats,
     departures: &mut Departures<'_, K, V>,
 ) {
-    // An entry whose weak key is gone had already left, as far as anyone could see.
-    let collected = is_collected.is_some_and(|is_collected| is_collected(&entry.key));
-    let cause = if collected { RemovalCause::Collected } else { cause };
+    let cause = cause_for(&entry.key, cause, is_collected);
     stats.evictions.record(cause, 1);
     departures.push(entry, cause);
+}
+
+/// An entry whose weak key is gone had already left, as far as anyone could see.
+#[inline]
+pub(super) fn cause_for<K>(
+    key: &K,
+    cause: RemovalCause,
+    is_collected: Option<fn(&K) -> bool>,
+) -> RemovalCause {
+    let collected = is_collected.is_some_and(|is_collected| is_collected(key));
+    if collected { RemovalCause::Collected } else { cause }
 }

@@ -1,5 +1,6 @@
 //! What the background thread does for a cache: expiry, delayed cleanup and deferred drops.
 
+use std::convert::Infallible;
 use std::hash::{BuildHasher, Hash};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{OnceLock, Weak};
@@ -91,10 +92,15 @@ impl<K: Key, V: Value, S: Hashing> Engine<K, V, S> {
 
     fn clean_up(&self) {
         self.cleaning.rearm();
-        if self.cost_factor.is_some() {
-            drop(self.lock_within_limits(&mut self.reporter.departures()));
-        } else {
-            self.evict_in_batches(Ledger::limits, None);
+        if self.cost_factor.is_none() {
+            return self.evict_in_batches(Ledger::evict_overshoot);
+        }
+        let mut departures = self.reporter.departures();
+        let limits = |ledger: &Ledger| Ok::<_, Infallible>(ledger.limits());
+        let Ok((mut state, _)) =
+            self.consult_until_over(limits, &|state| state.ledger.latest(), &mut departures);
+        while let Some((slot, cause)) = state.ledger.evict_overshoot() {
+            state.release(slot, cause, &mut departures);
         }
     }
 }

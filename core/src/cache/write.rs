@@ -1,5 +1,6 @@
 //! The one path by which a value gets in, for puts, atomic updates and loads alike.
 
+use std::mem;
 use std::ops::ControlFlow;
 use std::sync::atomic::Ordering;
 
@@ -27,12 +28,14 @@ impl<K: Key, V: Value, S: Hashing> Engine<K, V, S> {
     /// also says what the write means to the key's claims.
     ///
     /// The lock is given up to ask the cost factor or to free memory, and everything is then
-    /// decided afresh, so the write takes effect at one instant.
+    /// decided afresh, so the write takes effect at one instant. Memory is freed once at most:
+    /// `may_free_memory` is then cleared, also for a caller that tries again.
     #[inline]
     pub(super) fn write<R>(
         &self,
         entry: Entry<K, V>,
         options: EntryOptions,
+        may_free_memory: &mut bool,
         mut condition: impl FnMut(&mut State<K, V>, Option<Slot>) -> ControlFlow<R, Fate>,
     ) -> Written<K, V, R> {
         let weigh = || self.weigher.as_ref().map(|weigher| weigher(&entry.key, &entry.value));
@@ -43,7 +46,6 @@ impl<K: Key, V: Value, S: Hashing> Engine<K, V, S> {
         }
 
         let mut rounds = Rounds::default();
-        let mut may_free_memory = true;
         // With a cleanup delay, expired entries stay until this put has to evict.
         let mut sweeps = self.cleanup_delay.is_none();
         let mut new_value = None;
@@ -70,12 +72,12 @@ impl<K: Key, V: Value, S: Hashing> Engine<K, V, S> {
             }
             if room.is_ok() {
                 if let Some(excess) = self.next_round(&mut rounds, &mut state, old, cost, bounds) {
-                    self.consult(state, &mut rounds, excess, Some(&entry), &mut departures);
+                    let own = |state: &mut State<K, V>| state.store.find(entry.hash, &entry.key);
+                    self.consult(state, &mut rounds, excess, &own, &mut departures);
                     continue;
                 }
                 if state.reserve(old, &terms, bounds).is_err() {
-                    if may_free_memory {
-                        may_free_memory = false;
+                    if mem::take(may_free_memory) {
                         drop(state);
                         self.on_low_memory();
                         continue;
@@ -113,9 +115,10 @@ impl<K: Key, V: Value, S: Hashing> Engine<K, V, S> {
         &self,
         entry: Entry<K, V>,
         options: EntryOptions,
+        may_free_memory: &mut bool,
         mut decline: impl FnMut(&mut State<K, V>, Option<Slot>) -> Option<R>,
     ) -> Result<Result<Option<V>, R>, PutError> {
-        let written = self.write(entry, options, |state, old| {
+        let written = self.write(entry, options, may_free_memory, |state, old| {
             decline(state, old).map_or(ControlFlow::Continue(Fate::Overwritten), ControlFlow::Break)
         });
         match written {

@@ -50,10 +50,8 @@ impl Ledger {
     /// The earliest deadline and its entry, if any entry can expire.
     #[inline]
     pub fn next_to_expire(&self) -> Option<(Nanos, Slot)> {
-        let idlest = self
-            .recency
-            .front()
-            .and_then(|slot| self.expiry.idle_at.get(slot).map(|&idle_at| (idle_at, slot)));
+        let idle_at = |slot| self.expiry.idle_at.get(slot).copied().filter(|&at| at != NEVER);
+        let idlest = self.recency.front().and_then(|slot| Some((idle_at(slot)?, slot)));
         idlest.into_iter().chain(self.expiry.deadlines.earliest()).min()
     }
 

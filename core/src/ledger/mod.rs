@@ -26,6 +26,7 @@ use std::mem;
 pub(crate) use column::Column;
 pub use column::OutOfMemory;
 pub use expiry::{NEVER, Nanos, nanos};
+pub use pins::PinError;
 pub use put::Terms;
 pub use rules::{Bounds, DEFAULT_MAX_ENTRIES, Rules};
 pub use victims::Order;
@@ -57,6 +58,8 @@ pub struct Ledger {
     /// How many slots every column in use has room for.
     capacity: usize,
     now: Nanos,
+    /// The slot of the last [`Self::put`].
+    latest: Option<Slot>,
     costs: Column<f64>,
     /// The unpinned entries by cost, if the rules need that.
     by_cost: Option<Ranking>,
@@ -87,6 +90,7 @@ impl Ledger {
             vacancies: Vacancies::default(),
             capacity: 0,
             now,
+            latest: None,
             costs: Column::default(),
             by_cost: (has_costs && ranks_costs).then(Ranking::default),
             total: ExactSum::default(),

@@ -5,6 +5,16 @@ use super::column::{Column, OutOfMemory};
 use super::ranking::{Ranking, Stamp};
 use super::sum::ExactSum;
 use super::{Ledger, Slot};
+use crate::removal::RemovalCause;
+
+/// Why an entry was not pinned.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum PinError {
+    /// It is part of an overshoot, and cannot stay beside the pinned entries under this limit.
+    Overshoot(RemovalCause),
+    /// There is no memory for the tables that the first pin needs.
+    OutOfMemory,
+}
 
 /// Empty until the first pin.
 #[derive(Debug, Default)]
@@ -56,14 +66,21 @@ impl Ledger {
     }
 
     /// Shields the entry from eviction. This is not a use. O(log n), but the first pin is O(n).
-    pub fn pin(&mut self, slot: Slot) {
-        if !self.is_pinned(slot) {
-            if self.pins.unpinned.is_none() {
-                self.start_pinning(Pins { unpinned: Some(Ranking::default()), ..Pins::default() });
-            }
-            self.withdraw(slot);
-            self.pins.add(slot, self.cost(slot));
+    pub fn pin(&mut self, slot: Slot) -> Result<(), PinError> {
+        if self.is_pinned(slot) {
+            return Ok(());
         }
+        let (cost, limits) = (self.cost(slot), self.limits());
+        if self.pins.cost.value_after(0.0, cost) > limits.cost {
+            return Err(PinError::Overshoot(RemovalCause::Cost));
+        }
+        if self.pins.count >= limits.entries {
+            return Err(PinError::Overshoot(RemovalCause::Count));
+        }
+        self.reserve_pins(self.capacity, true).map_err(|_| PinError::OutOfMemory)?;
+        self.withdraw(slot);
+        self.pins.add(slot, cost);
+        Ok(())
     }
 
     /// Makes the entry evictable again, in the place that its last use gives it. O(log n).

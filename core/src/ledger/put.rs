@@ -101,6 +101,7 @@ impl Ledger {
         let slot = old.unwrap_or_else(|| self.links.take_vacant(&mut self.vacancies));
         self.links.push_back(&mut self.recency, slot);
         self.len += 1;
+        self.latest = Some(slot);
         if self.rules.max_cost.is_some() {
             self.costs.set(slot, terms.cost);
         }
@@ -118,6 +119,11 @@ impl Ledger {
             self.offer(slot);
         }
         slot
+    }
+
+    /// The slot of the last [`Self::put`], which may since have been vacated.
+    pub fn latest(&self) -> Option<Slot> {
+        self.latest
     }
 
     /// Whether a rewrite without options comes down to [`Self::touch`].

@@ -1,5 +1,6 @@
 //! Who goes next: the orders that hold the unpinned entries, and the built-in rule.
 
+use super::ranking::Ranking;
 use super::{Bounds, Ledger, Slot};
 use crate::policy::Eviction;
 use crate::removal::RemovalCause;
@@ -21,14 +22,20 @@ impl Ledger {
     /// `None` when they fit, or when only pinned entries are left. O(log n).
     #[inline]
     pub fn evict(&mut self, bounds: Bounds) -> Option<(Slot, RemovalCause)> {
-        let cause = if self.total_cost() > bounds.cost {
-            RemovalCause::Cost
-        } else if self.len > bounds.entries {
-            RemovalCause::Count
-        } else {
-            return None;
-        };
+        let cause = self.exceeded(bounds)?;
         let victim = self.victim(cause)?;
+        self.remove(victim);
+        Some((victim, cause))
+    }
+
+    /// Removes one victim on behalf of puts that have overshot the limits. A put never evicts its
+    /// own entry, so the latest one's goes only if no other can.
+    pub fn evict_overshoot(&mut self) -> Option<(Slot, RemovalCause)> {
+        let cause = self.exceeded(self.limits())?;
+        let mut victim = self.victim(cause)?;
+        if Some(victim) == self.latest {
+            victim = self.victim_after(victim, cause).unwrap_or(victim);
+        }
         self.remove(victim);
         Some((victim, cause))
     }
@@ -53,17 +60,45 @@ impl Ledger {
     }
 
     #[inline]
+    fn exceeded(&self, bounds: Bounds) -> Option<RemovalCause> {
+        if self.total_cost() > bounds.cost {
+            Some(RemovalCause::Cost)
+        } else {
+            (self.len > bounds.entries).then_some(RemovalCause::Count)
+        }
+    }
+
+    #[inline]
     fn victim(&mut self, cause: RemovalCause) -> Option<Slot> {
         if let Some(adaptive) = &mut self.adaptive {
             return adaptive.victim((cause == RemovalCause::Cost).then_some(&self.costs));
         }
-        let ranking = match (self.rules.eviction, cause) {
-            (Eviction::HighestCost, RemovalCause::Cost) => &self.by_cost,
-            _ => &self.pins.unpinned,
-        };
-        match ranking {
+        match self.ranking(cause) {
             Some(ranking) => ranking.highest(&self.pins.stamps),
             None => self.recency.front(),
+        }
+    }
+
+    /// The victim if `first` is passed over.
+    fn victim_after(&mut self, first: Slot, cause: RemovalCause) -> Option<Slot> {
+        if let Some(adaptive) = &mut self.adaptive {
+            adaptive.withdraw(first);
+            let next = adaptive.victim((cause == RemovalCause::Cost).then_some(&self.costs));
+            adaptive.offer(first, self.costs.get(first).copied());
+            return next;
+        }
+        match self.ranking(cause) {
+            Some(ranking) => ranking.descending(&self.pins.stamps).nth(1),
+            None => self.slots().nth(1),
+        }
+    }
+
+    /// The order that victims come from, unless that is the recency ring itself.
+    #[inline]
+    fn ranking(&self, cause: RemovalCause) -> Option<&Ranking> {
+        match (self.rules.eviction, cause) {
+            (Eviction::HighestCost, RemovalCause::Cost) => self.by_cost.as_ref(),
+            _ => self.pins.unpinned.as_ref(),
         }
     }
 

@@ -5,7 +5,7 @@ use std::hash::{BuildHasher, Hash};
 use std::sync::Arc;
 
 use super::WeakKeyCache;
-use super::keys::{Found, Handle};
+use super::keys::{Found, Handle, Writing};
 use crate::cache::put_each;
 use crate::entry::{CacheEntry, Compute, EntryOptions};
 use crate::error::PutError;
@@ -182,9 +182,9 @@ where
         })
     }
 
-    pub(super) fn find_or_add(&self, key: &Arc<K>) -> Found<K> {
+    pub(super) fn begin_write(&self, key: &Arc<K>) -> Writing<K> {
         self.inner.collect(SWEEP_STEP);
-        self.keys.find_or_add(key)
+        self.keys.begin_write(key)
     }
 
     /// Runs a write by handle, and adopts `key` if its result says that it `stored` a value.
@@ -194,10 +194,10 @@ where
         write: impl FnOnce(Handle<K>) -> Result<T, PutError>,
         stored: impl FnOnce(&T) -> bool,
     ) -> Result<T, PutError> {
-        let found = self.find_or_add(key);
-        let result = write(found.handle.clone())?;
+        let writing = self.begin_write(key);
+        let result = write(writing.handle())?;
         if stored(&result) {
-            self.keys.adopt(&found, key);
+            self.keys.adopt(&writing, key);
         }
         Ok(result)
     }

@@ -42,8 +42,7 @@ where
 }
 
 fn weigh_by_key<K: 'static, V: 'static>(weigher: Weigher<Arc<K>, V>) -> Weigher<Handle<K>, V> {
-    // A put keeps its key alive. It is gone only if a racing rewrite's key died, and the entry too.
-    Box::new(move |handle, value| handle.key().map_or(0.0, |key| weigher(&key, value)))
+    Box::new(move |handle, value| weigher(&handle.key().expect("a write keeps its key"), value))
 }
 
 fn listen_by_key<K: 'static, V: 'static>(

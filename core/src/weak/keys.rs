@@ -13,16 +13,24 @@ use weak_table::traits::{WeakElement, WeakKey};
 
 /// Stands for a weak key in the inner cache. It is equal only to itself, so it stays a sound key
 /// after the key itself is gone.
-pub(super) struct Handle<K>(Arc<Mutex<Weak<K>>>);
+pub(super) struct Handle<K>(Arc<Mutex<Tie<K>>>);
+
+struct Tie<K> {
+    key: Weak<K>,
+    /// How many writes to the key are in progress.
+    writes: usize,
+    /// An adopted key, kept until those end: if it died, they would write to a dead entry.
+    kept: Option<Arc<K>>,
+}
 
 impl<K> Handle<K> {
     pub(super) fn key(&self) -> Option<Arc<K>> {
-        self.0.lock().upgrade()
+        self.0.lock().key.upgrade()
     }
 
     /// Runs no user code, so it is safe under the cache's lock.
     pub(super) fn is_collected(&self) -> bool {
-        self.0.lock().strong_count() == 0
+        self.0.lock().key.strong_count() == 0
     }
 }
 
@@ -52,7 +60,26 @@ pub(super) struct Found<K> {
     pub(super) key: Arc<K>,
 }
 
-type Table<K, S> = WeakWeakHashMap<Listed<K>, Weak<Mutex<Weak<K>>>, S>;
+/// A write in progress, during which its entry is not collected.
+pub(super) struct Writing<K>(Found<K>);
+
+impl<K> Writing<K> {
+    pub(super) fn handle(&self) -> Handle<K> {
+        self.0.handle.clone()
+    }
+}
+
+impl<K> Drop for Writing<K> {
+    fn drop(&mut self) {
+        let mut tie = self.0.handle.0.lock();
+        tie.writes -= 1;
+        let released = if tie.writes == 0 { tie.kept.take() } else { None };
+        drop(tie);
+        drop(released);
+    }
+}
+
+type Table<K, S> = WeakWeakHashMap<Listed<K>, Weak<Mutex<Tie<K>>>, S>;
 
 /// The table owns nothing, so it does no harm that it forgets rows silently: values and costs are
 /// in the inner cache, which reports them.
@@ -71,33 +98,42 @@ impl<K: Hash + Eq + 'static, S: BuildHasher> Keys<K, S> {
         self.with_table(|table| find(table, key))
     }
 
-    pub(super) fn find_or_add(&self, key: &Arc<K>) -> Found<K> {
+    pub(super) fn begin_write(&self, key: &Arc<K>) -> Writing<K> {
         self.with_table(|table| {
-            find(table, &**key).unwrap_or_else(|| {
-                let handle = Handle(Arc::new(Mutex::new(Arc::downgrade(key))));
+            let found = find(table, &**key).unwrap_or_else(|| {
+                let tie = Tie { key: Arc::downgrade(key), writes: 0, kept: None };
+                let handle = Handle(Arc::new(Mutex::new(tie)));
                 table.insert(Lent(Some(Arc::clone(key))), Arc::clone(&handle.0));
                 Found { handle, key: Arc::clone(key) }
-            })
+            });
+            found.handle.0.lock().writes += 1;
+            Writing(found)
         })
     }
 
     /// Ties the entry to `key` from now on, in place of the equal key that it was found by.
-    pub(super) fn adopt(&self, found: &Found<K>, key: &Arc<K>) {
-        if Arc::ptr_eq(&found.key, key) && found.handle.0.lock().as_ptr() == Arc::as_ptr(key) {
+    pub(super) fn adopt(&self, writing: &Writing<K>, key: &Arc<K>) {
+        let tie = &writing.0.handle.0;
+        if tie.lock().key.as_ptr() == Arc::as_ptr(key) {
             return;
         }
-        self.with_table(|table| {
-            // If another rewrite's key was adopted and died meanwhile, that rewrite was the later.
-            if table.get(&**key).is_some_and(|handle| Arc::ptr_eq(&handle, &found.handle.0)) {
-                table.insert(Lent(Some(Arc::clone(key))), Arc::clone(&found.handle.0));
-                *found.handle.0.lock() = Arc::downgrade(key);
-            }
-        });
+        drop(self.with_table(|table| {
+            table.insert(Lent(Some(Arc::clone(key))), Arc::clone(tie));
+            let mut tie = tie.lock();
+            tie.key = Arc::downgrade(key);
+            tie.kept.replace(Arc::clone(key))
+        }));
     }
 
-    /// Frees the rows that are no longer used.
+    /// Frees the table after a clear. If a call in progress still has a row, a smaller table would
+    /// have to be allocated, so that is left to the next write.
     pub(super) fn shrink(&self) {
-        self.with_table(Table::shrink_to_fit);
+        self.with_table(|table| {
+            table.remove_expired();
+            if table.is_empty() {
+                table.shrink_to_fit();
+            }
+        });
     }
 
     fn with_table<T>(&self, operation: impl FnOnce(&mut Table<K, S>) -> T) -> T {

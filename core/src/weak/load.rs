@@ -5,7 +5,7 @@ use std::hash::{BuildHasher, Hash};
 use std::sync::Arc;
 
 use super::WeakKeyCache;
-use super::keys::Found;
+use super::keys::Writing;
 use crate::entry::EntryOptions;
 use crate::error::LoadError;
 
@@ -17,8 +17,8 @@ where
 {
     /// As [`MemoryCache::get_or_insert_with`](crate::MemoryCache::get_or_insert_with).
     pub fn get_or_insert_with(&self, key: Arc<K>, load: impl FnOnce() -> V) -> V {
-        let found = self.find_or_add(&key);
-        self.inner.get_or_insert_with(found.handle.clone(), self.adopting(&found, &key, load))
+        let writing = self.begin_write(&key);
+        self.inner.get_or_insert_with(writing.handle(), self.adopting(&writing, &key, load))
     }
 
     /// As [`MemoryCache::get_or_try_insert_with`](crate::MemoryCache::get_or_try_insert_with).
@@ -36,9 +36,9 @@ where
         key: Arc<K>,
         load: impl FnOnce() -> Result<(V, EntryOptions), E>,
     ) -> Result<V, LoadError<E>> {
-        let found = self.find_or_add(&key);
-        let load = self.adopting(&found, &key, load);
-        self.inner.get_or_try_insert_with_options(found.handle.clone(), load)
+        let writing = self.begin_write(&key);
+        let load = self.adopting(&writing, &key, load);
+        self.inner.get_or_try_insert_with_options(writing.handle(), load)
     }
 
     /// As [the method of `MemoryCache`](crate::MemoryCache::get_or_try_insert_with_async).
@@ -50,9 +50,9 @@ where
     where
         F: Future<Output = Result<V, E>>,
     {
-        let found = self.find_or_add(&key);
-        let load = self.adopting(&found, &key, load);
-        self.inner.get_or_try_insert_with_async(found.handle.clone(), load).await
+        let writing = self.begin_write(&key);
+        let load = self.adopting(&writing, &key, load);
+        self.inner.get_or_try_insert_with_async(writing.handle(), load).await
     }
 
     /// As [the method of `MemoryCache`](crate::MemoryCache::get_or_try_insert_with_options_async).
@@ -64,19 +64,19 @@ where
     where
         F: Future<Output = Result<(V, EntryOptions), E>>,
     {
-        let found = self.find_or_add(&key);
-        let load = self.adopting(&found, &key, load);
-        self.inner.get_or_try_insert_with_options_async(found.handle.clone(), load).await
+        let writing = self.begin_write(&key);
+        let load = self.adopting(&writing, &key, load);
+        self.inner.get_or_try_insert_with_options_async(writing.handle(), load).await
     }
 
     fn adopting<T>(
         &self,
-        found: &Found<K>,
+        writing: &Writing<K>,
         key: &Arc<K>,
         load: impl FnOnce() -> T,
     ) -> impl FnOnce() -> T {
         || {
-            self.keys.adopt(found, key);
+            self.keys.adopt(writing, key);
             load()
         }
     }

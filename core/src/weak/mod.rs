@@ -22,7 +22,8 @@ use crate::hasher::DefaultHashBuilder;
 /// returned or listed. Its value and cost are released, as
 /// [`Collected`](crate::RemovalCause::Collected), by [`purge`](Self::purge) or bit by bit in the
 /// course of use; until then [`len`](Self::len) and [`total_cost`](Self::total_cost) include it. A
-/// rewrite ties the entry to the new key object. A value that holds its own key keeps it alive.
+/// rewrite ties the entry to the new key object. A value that holds its own key keeps it alive,
+/// and so does a write or load in progress. Every look-up takes a lock, in a scalable cache too.
 ///
 /// ```
 /// use std::sync::Arc;

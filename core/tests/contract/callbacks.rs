@@ -205,3 +205,44 @@ fn a_panic_in_hash_eq_or_clone_leaves_the_cache_usable() {
     }
     assert!(panicked > 500);
 }
+
+#[test]
+fn a_copy_is_dropped_unlocked_when_the_next_clone_panics() {
+    /// Calls the cache when dropped, and panics when cloned if it is told to.
+    struct Part(Option<MemoryCache<Part, Part>>, Arc<AtomicBool>);
+    impl Clone for Part {
+        fn clone(&self) -> Self {
+            if self.1.load(Relaxed) { fail() } else { Self(self.0.clone(), Arc::clone(&self.1)) }
+        }
+    }
+    impl Drop for Part {
+        fn drop(&mut self) {
+            drop(self.0.as_ref().map(|cache| format!("{cache:?}")));
+        }
+    }
+    impl PartialEq for Part {
+        fn eq(&self, _: &Self) -> bool {
+            true
+        }
+    }
+    impl Eq for Part {}
+    impl Hash for Part {
+        fn hash<H: Hasher>(&self, _: &mut H) {}
+    }
+
+    let (tell, told) = std::sync::mpsc::channel();
+    std::thread::spawn(move || {
+        let cache = builder().build().unwrap();
+        let [key_fails, value_fails] = [(); 2].map(|()| Arc::new(AtomicBool::new(false)));
+        let part = |fails| Part(Some(cache.clone()), Arc::clone(fails));
+        cache.put(part(&key_fails), part(&value_fails)).unwrap();
+        value_fails.store(true, Relaxed);
+        assert!(panics(|| cache.snapshot()) && panics(|| cache.get_entry(&part(&key_fails))));
+        value_fails.store(false, Relaxed);
+        key_fails.store(true, Relaxed);
+        assert!(panics(|| cache.compute(part(&key_fails), |_| Compute::Keep)));
+        cache.clear();
+        tell.send(()).unwrap();
+    });
+    told.recv_timeout(PATIENCE).unwrap();
+}

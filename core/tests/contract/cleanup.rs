@@ -3,7 +3,7 @@ use std::thread;
 use std::time::Duration;
 
 use headroom::RemovalCause::{Cost, Count, Expired};
-use headroom::{EntryOptions, FakeClock, Overflow};
+use headroom::{EntryOptions, Eviction, FakeClock, Overflow};
 
 use super::support::*;
 
@@ -59,6 +59,33 @@ fn the_background_thread_asks_the_cost_factor() {
 }
 
 #[test]
+fn the_cleanup_spares_the_latest_put_as_that_put_would_have() {
+    let costliest = |o: Overflow<u8>| o.costliest_first().take(1).map(|c| c.key).collect();
+    let policies = [Eviction::HighestCost, Eviction::Lru, Eviction::Adaptive];
+    let builders = policies.map(|policy| builder().eviction(policy));
+    for builder in builders.into_iter().chain([builder().cost_factor(costliest)]) {
+        let cache = builder.max_cost(100.0).cleanup_delay(NOT_IN_THIS_TEST).build().unwrap();
+        (0..100).for_each(|key| _ = cache.put_with_cost(key, (), 1.0).unwrap());
+        cache.put_with_cost(200, (), 20.0).unwrap();
+        (0..100).for_each(|key| cache.get(&key).unwrap());
+        cache.purge();
+        assert_eq!((cache.contains_key(&200), cache.total_cost()), (true, 100.0));
+        cache.check_structure();
+    }
+}
+
+#[test]
+fn an_entry_in_the_overshoot_can_be_pinned_if_it_fits_beside_the_pins() {
+    let (builder, heard) = listen(builder().max_cost(10.0).cleanup_delay(NOT_IN_THIS_TEST));
+    let cache = builder.build().unwrap();
+    for (key, cost) in [(0, 7.0), (1, 4.0), (2, 1.0)] {
+        cache.put_with_cost(key, (), cost).unwrap();
+    }
+    assert_eq!([0, 1, 2].map(|key| cache.pin(&key)), [true, false, true]);
+    assert_eq!(heard.so_far(), [(1, (), Cost)]);
+}
+
+#[test]
 fn pinning_cannot_make_an_overshoot_last() {
     let cache = builder().max_entries(2).cleanup_delay(NOT_IN_THIS_TEST).build().unwrap();
     cache.put_all((0..5).map(|key| (key, ()))).unwrap();
@@ -78,5 +105,5 @@ fn a_helping_writer_takes_expired_entries_first() {
     cache.put_with(3, (), brief).unwrap();
     clock.advance(secs(1));
     cache.put_with_cost(4, (), 4.0).unwrap();
-    assert!(std::iter::repeat_with(|| heard.next()).take(3).any(|r| r == (3, (), Expired)));
+    assert_eq!(heard.so_far(), [(3, (), Expired), (0, (), Cost), (1, (), Cost)]);
 }

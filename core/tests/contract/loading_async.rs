@@ -147,3 +147,19 @@ fn a_blocking_caller_joins_an_async_load() {
         assert_all_get(1, &cache, callers, 0).await;
     });
 }
+
+#[test]
+fn a_cancelled_loaders_destructor_is_part_of_the_load() {
+    let cache = builder::<u8, u8>().build().unwrap();
+    let (again, (tell, told)) = (cache.clone(), std::sync::mpsc::channel());
+    let ask = move || tell.send(again.get_or_try_insert_with(0, || Ok::<_, ()>(1))).unwrap();
+    std::thread::spawn(move || {
+        let mut load = Box::pin(cache.get_or_try_insert_with_async(0, || async {
+            let _asks = OnDrop::new(ask);
+            std::future::pending::<Result<u8, ()>>().await
+        }));
+        let mut context = std::task::Context::from_waker(std::task::Waker::noop());
+        assert!(load.as_mut().poll(&mut context).is_pending());
+    });
+    assert_eq!(told.recv_timeout(PATIENCE), Ok(Err(LoadError::Recursive)));
+}

@@ -1,7 +1,7 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use headroom::RemovalCause::{Collected, Cost, LowMemory, Replaced};
+use headroom::RemovalCause::{Collected, Cost, Explicit, LowMemory, Replaced};
 use headroom::{Compute, Overflow, WeakKeyCache, WeakKeyCacheBuilder};
 
 use super::support::*;
@@ -69,6 +69,32 @@ fn a_rewrite_adopts_the_new_key() {
         drop(new);
         assert_eq!(cache.get("k"), None);
     }
+}
+
+#[test]
+fn a_write_is_not_lost_to_a_racing_rewrite_whose_key_dies() {
+    let (cache, owner) = (weak().build().unwrap(), key("k"));
+    cache.put(Arc::clone(&owner), 1).unwrap();
+    let add_one = |value: Option<&u8>| {
+        if value == Some(&1) {
+            elsewhere(|| cache.put(key("k"), 50).unwrap());
+        }
+        Compute::Put(value.unwrap() + 1)
+    };
+    assert_eq!(cache.compute(Arc::clone(&owner), add_one), Ok(Some(51)));
+    assert_eq!(cache.get("k"), Some(51));
+    drop(owner);
+    assert_eq!(cache.get("k"), None);
+}
+
+#[test]
+fn a_clear_reports_a_dead_key_as_collected() {
+    let (builder, heard) = listen(weak());
+    let (cache, owner) = (builder.build().unwrap(), key("kept"));
+    cache.put_all([(Arc::clone(&owner), 1), (key("lost"), 2)]).unwrap();
+    cache.clear();
+    assert_eq!(heard.so_far(), [(Some(owner), 1, Explicit), (None, 2, Collected)]);
+    assert_eq!(cache.stats().evictions.collected, 1);
 }
 
 #[test]

@@ -39,7 +39,7 @@ impl Ledger {
     /// Shields the entry from eviction. This is no use of it. A host that overshoots trims to the
     /// limits first, so that what is pinned always fits.
     pub fn pin(&self, slot: i32) {
-        self.with_entry(slot, |ledger, slot| ledger.pin(slot));
+        self.with_entry(slot, |ledger, slot| ledger.pin(slot).is_ok());
     }
 
     /// Makes the entry evictable again, in the place that its last use gives it.

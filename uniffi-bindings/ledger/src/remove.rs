@@ -14,6 +14,7 @@ use crate::wire::{self, MORE, NONE};
 pub(crate) enum Sweep {
     Done,
     Trim(Bounds),
+    Overshoot,
     Halve(Bounds),
     Expire,
     Drain,
@@ -89,7 +90,7 @@ impl Ledger {
 
     /// Starts evicting what puts have overshot. Gives the first victim.
     pub fn trim_to_limits(&self) -> i32 {
-        self.guarded(NONE, |state| state.begin(Sweep::Trim(state.ledger.limits())))
+        self.guarded(NONE, |state| state.begin(Sweep::Overshoot))
     }
 
     /// Starts evicting for a memory warning: to half the cost, or half the count where no costs are
@@ -122,6 +123,7 @@ impl State {
         let victim = match self.sweep {
             Sweep::Done => return NONE,
             Sweep::Trim(bounds) => ledger.evict(bounds),
+            Sweep::Overshoot => ledger.evict_overshoot(),
             Sweep::Halve(half) => {
                 ledger.evict(half).map(|(slot, _)| (slot, RemovalCause::LowMemory))
             }
