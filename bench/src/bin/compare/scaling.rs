@@ -1,11 +1,12 @@
 //! How much more a cost eviction takes in a large cache than in a small one.
 
 use anyhow::Result;
-use headroom::Overflow;
+use headroom::{EntryOptions, Eviction, Overflow};
 use headroom_bench::table::{Table, grouped};
 
-use crate::caches::headroom::{Options, build};
+use crate::caches::headroom::{Options, cache};
 use crate::job::{Costs, Job};
+use crate::key::Key;
 use crate::report::Report;
 use crate::rounds::Rounds;
 use crate::runner::Runner;
@@ -14,8 +15,12 @@ const SMALL: usize = 1_000;
 
 type Configure = fn(Options<u64>) -> Options<u64>;
 
-const RULES: [(&str, Configure); 4] = [
+/// The rule whose cache also holds as many pinned entries, all older than any victim.
+const PAST_PINS: &str = "least recent, past as many pins";
+
+const RULES: [(&str, Configure); 5] = [
     ("highest cost", |options| options),
+    (PAST_PINS, |options| options.eviction(Eviction::Lru)),
     ("cost factor: the costliest", |options| {
         options.cost_factor(|overflow: Overflow<'_, u64>| {
             overflow.costliest_first().take(1).map(|c| c.key).collect()
@@ -43,8 +48,13 @@ pub fn measure(large: usize, rounds: Rounds, report: &mut Report) -> Result<()> 
                 (costs.limit(entries), Job::PutNew(costs))
             });
             let mut runners = setups.each_ref().map(|(limit, job)| {
-                let mut runner =
-                    Runner::new(build(*limit, configure).expect("Headroom takes part"), job);
+                let cache = cache(*limit, configure);
+                let pins = if rule == PAST_PINS { limit.entries as u64 } else { 0 };
+                for id in 0..pins {
+                    let pinned = EntryOptions::new().pinned(true);
+                    cache.put_with(u64::from_id(!id), 0, pinned).expect("it costs nothing");
+                }
+                let mut runner = Runner::new(Box::new(cache), job);
                 runner.advance(2 * limit.entries as u64);
                 runner
             });

@@ -12,12 +12,19 @@ pub fn build<K: Key>(
     limit: Limit,
     configure: impl FnOnce(Options<K>) -> Options<K>,
 ) -> Option<Box<dyn Driver<K>>> {
+    Some(Box::new(cache(limit, configure)))
+}
+
+pub fn cache<K: Key>(
+    limit: Limit,
+    configure: impl FnOnce(Options<K>) -> Options<K>,
+) -> MemoryCache<K, u64, Hasher> {
     let options = MemoryCache::<K, u64>::builder().hasher(Hasher::default());
     let options = match limit.cost {
         Some(cost) => options.max_cost(cost as f64).weigher(|_, &value| value as f64),
         None => options.max_entries(limit.entries),
     };
-    Some(Box::new(configure(options).build().expect("the benchmark's options are valid")))
+    configure(options).build().expect("the benchmark's options are valid")
 }
 
 impl<K: Key> Cache<K> for MemoryCache<K, u64, Hasher> {
