@@ -49,6 +49,12 @@ impl Ledger {
         })
     }
 
+    /// `put` without a pin or any time, for a host that pays for each argument. A negative `cost`
+    /// is none.
+    pub fn put_plain(&self, old: i32, hash: i32, cost: f64, uses: i64) -> Result<i64, LedgerError> {
+        self.put(old, hash, cost.is_sign_positive(), cost, false, -1, 0, uses, 0)
+    }
+
     /// How much cost must go before that put fits. 0 if there is nothing to ask a cost factor: the
     /// entry fits, or never can, or every entry is pinned.
     pub fn excess(&self, old: i32, has_cost: bool, cost: f64) -> Result<f64, LedgerError> {

@@ -95,7 +95,12 @@ impl Call {
 
     fn put(&self, ledger: &Ledger, old: i32, pinned: bool) -> Effect {
         let &Self { hash, has_cost, cost, time_to_live, now, uses: [uses, later], .. } = self;
-        match ledger.put(old, hash, has_cost, cost, pinned, time_to_live, now, uses, later) {
+        let result = if self.flag || pinned {
+            ledger.put(old, hash, has_cost, cost, pinned, time_to_live, now, uses, later)
+        } else {
+            ledger.put_plain(old, hash, if has_cost { cost } else { -1.0 }, uses)
+        };
+        match result {
             Ok(word) if word as i32 >= 0 => {
                 self.follow(ledger, (word >> 32) as i32, true, Some((old, word as i32)))
             }

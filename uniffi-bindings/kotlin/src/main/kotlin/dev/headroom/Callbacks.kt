@@ -30,7 +30,7 @@ public fun interface CacheCostFactor<K : Any> {
  * What it throws is contained, and counted in [CacheStats.callbackFailures].
  */
 @JvmSuppressWildcards
-public fun interface RemovalListener<K : Any, V : Any> {
+public fun interface RemovalListener<in K : Any, in V : Any> {
     /** The cache no longer holds the value, which may be recycled. */
     public fun onRemoval(removal: Removal<K, V>)
 }

@@ -7,6 +7,7 @@ import dev.headroom.internal.compute
 import dev.headroom.internal.load
 import dev.headroom.internal.loadSuspending
 import dev.headroom.internal.pin
+import dev.headroom.internal.plainly
 import dev.headroom.internal.purge
 import dev.headroom.internal.remove
 import dev.headroom.internal.removeIfEqual
@@ -160,8 +161,7 @@ public class MemoryCache<K : Any, V : Any> internal constructor(private val engi
      * @throws java.util.concurrent.CancellationException if the thread is interrupted while it waits for another's
      *   load. It stays interrupted.
      */
-    public fun getOrLoad(key: K, loader: (K) -> V): V =
-        get(key) ?: guarded { load(key) { Loaded(loader(key), NO_OPTIONS) } }
+    public fun getOrLoad(key: K, loader: (K) -> V): V = get(key) ?: guarded { load(key) { plainly(loader(key)) } }
 
     /** Like [getOrLoad], with a loader that also gives the entry's options. */
     public fun getOrLoadWithOptions(key: K, loader: (K) -> Loaded<V>): V =
@@ -173,7 +173,7 @@ public class MemoryCache<K : Any, V : Any> internal constructor(private val engi
      */
     @JvmSynthetic
     public suspend fun getOrLoadSuspending(key: K, loader: suspend (K) -> V): V =
-        get(key) ?: guarded { loadSuspending(key) { Loaded(loader(key), NO_OPTIONS) } }
+        get(key) ?: guarded { loadSuspending(key) { plainly(loader(key)) } }
 
     /** Like [getOrLoadSuspending], with a loader that also gives the entry's options. */
     @JvmSynthetic

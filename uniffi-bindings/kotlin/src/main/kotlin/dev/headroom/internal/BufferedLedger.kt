@@ -50,7 +50,15 @@ internal class BufferedLedger(options: LedgerOptions) : AutoCloseable {
         val first = word(from)
         val second = word(from + 2)
         pending = 0
-        return PutResult(checked { native.put(old, hash, hasCost, cost, pinned, timeToLive, now, first, second) })
+        val isPlain = !pinned && timeToLive < 0 && now == 0L && second == 0L && (!hasCost || cost > 0)
+        val result = checked {
+            if (isPlain) {
+                native.putPlain(old, hash, if (hasCost) cost else -1.0, first)
+            } else {
+                native.put(old, hash, hasCost, cost, pinned, timeToLive, now, first, second)
+            }
+        }
+        return PutResult(result)
     }
 
     fun remove(slot: Int) {

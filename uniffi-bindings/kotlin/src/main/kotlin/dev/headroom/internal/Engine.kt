@@ -12,8 +12,6 @@ import java.util.concurrent.atomic.AtomicLong
  * unlock, then tell the listener.
  */
 internal class Engine<K : Any, V : Any>(val settings: Settings<K, V>) {
-    private val index: Index<K, V> = Index(settings.weakKeys)
-    private val store: Store<K, V> = Store(settings, index)
     private val listener: RemovalListener<K, V>? = settings.listener
     private val hasWeakKeys: Boolean = settings.weakKeys
     private val callbackFailures: AtomicLong = AtomicLong()
@@ -22,6 +20,8 @@ internal class Engine<K : Any, V : Any>(val settings: Settings<K, V>) {
     private val readBuffer: ReadBuffer? =
         if (settings.concurrency == Concurrency.SCALABLE && settings.timeToIdle == null) ReadBuffer() else null
 
+    private val index: Index<K, V> = Index(settings.weakKeys, isShared = readBuffer != null)
+    private val store: Store<K, V> = Store(settings, index)
     private val lock: CacheLock = CacheLock(admitsReaders = readBuffer != null)
     private val clock: CacheClock = settings.clock ?: SleepAwareClock.SYSTEM
     private val origin: Long = clock.nanoTime()

@@ -4,28 +4,23 @@ import java.lang.ref.ReferenceQueue
 import java.lang.ref.WeakReference
 import java.util.concurrent.ConcurrentHashMap
 
-/** Finds the entry of a key. Anyone may [find]; all else needs the cache's lock. */
-internal class Index<K : Any, V : Any>(weakKeys: Boolean) {
+/** Finds the entry of a key. It needs the cache's lock, but if it [isShared] anyone may [find]. */
+internal class Index<K : Any, V : Any>(weakKeys: Boolean, private val isShared: Boolean) {
     private val collected: ReferenceQueue<Any>? = if (weakKeys) ReferenceQueue() else null
 
     /** Dropped rather than cleared, which frees its table and is one step to a reader. */
     @Volatile
-    private var map: ConcurrentHashMap<Any, Entry<K, V>>? = null
+    private var map: MutableMap<Any, Entry<K, V>>? = null
 
     fun find(key: K): Entry<K, V>? = map?.get(if (collected == null) key else WeakKey.Probe(key))
 
     /** The handle for a new entry of [key]. A weak key keeps its handle across rewrites, and so its place here. */
-    fun handleFor(key: K, old: Entry<K, V>?): Any = if (collected ==
-        null
-    ) {
-        key
-    } else {
-        old?.handle ?: WeakKey(key.hashCode())
-    }
+    fun handleFor(key: K, old: Entry<K, V>?): Any =
+        if (collected == null) key else old?.handle ?: WeakKey(key.hashCode())
 
     fun put(key: K, entry: Entry<K, V>) {
         if (collected != null) (entry.handle as WeakKey).adopt(key, collected)
-        val map = map ?: ConcurrentHashMap<Any, Entry<K, V>>().also { map = it }
+        val map = map ?: newMap().also { map = it }
         map[entry.handle] = entry
     }
 
@@ -38,7 +33,7 @@ internal class Index<K : Any, V : Any>(weakKeys: Boolean) {
 
     /** Leaves exactly these entries, or as many of them as have working keys. */
     fun rebuild(entries: List<Entry<K, V>>) {
-        val rebuilt = ConcurrentHashMap<Any, Entry<K, V>>(entries.size)
+        val rebuilt = newMap()
         for (entry in entries) {
             try {
                 rebuilt[entry.handle] = entry
@@ -60,6 +55,8 @@ internal class Index<K : Any, V : Any>(weakKeys: Boolean) {
             return map?.get(reference.owner)?.takeIf { it.isCollected } ?: continue
         }
     }
+
+    private fun newMap(): MutableMap<Any, Entry<K, V>> = if (isShared) ConcurrentHashMap() else HashMap()
 }
 
 /** Stands for a key in the index without keeping it alive. It equals only itself; a [Probe] finds it by its key. */

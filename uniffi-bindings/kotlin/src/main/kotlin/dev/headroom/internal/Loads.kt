@@ -10,6 +10,10 @@ import java.util.concurrent.CancellationException
 /** The innermost load that the running code is part of. A suspending loader carries it from thread to thread. */
 private val currentFlight: ThreadLocal<Flight<*>?> = ThreadLocal()
 
+/** A loader written in Java can give null. */
+internal fun <V : Any> plainly(value: V?): Loaded<V> =
+    Loaded(value ?: throw NullPointerException("the loader gave null, which cannot be cached"), NO_OPTIONS)
+
 /** What follows a miss: the value from [loader], or from another caller's load. */
 internal fun <K : Any, V : Any> Engine<K, V>.load(key: K, loader: () -> Loaded<V>): V =
     takeTurns(key, wait = { it.waitBlocking() }, run = { it.enclose(loader) })

@@ -76,14 +76,10 @@ internal class Store<K : Any, V : Any>(settings: Settings<K, V>, private val ind
     }
 
     /** Finds and uses the key's entry, and counts a hit or a miss. */
-    fun read(key: K): Entry<K, V>? = find(key, isUse = true).also {
-        if (it ==
-            null
-        ) {
-            counters.misses++
-        } else {
-            counters.hits++
-        }
+    fun read(key: K): Entry<K, V>? {
+        val entry = find(key, isUse = true)
+        if (entry == null) counters.misses++ else counters.hits++
+        return entry
     }
 
     /** [key] stands in for a weak key that has just been collected. */

@@ -40,10 +40,8 @@ class BackgroundTest {
     @Test
     fun `a put leaves eviction and the listener to the background thread`() = inBothModes { concurrency ->
         val threads = LinkedBlockingQueue<String>()
-        val builder = strings().maxEntries(2).concurrency(concurrency).onRemoval {
-            threads +=
-                Thread.currentThread().name
-        }
+        val builder = strings().maxEntries(2).concurrency(concurrency)
+            .onRemoval { threads += Thread.currentThread().name }
         builder.cleanupDelay(1.milliseconds).build().use { cache ->
             for (key in listOf("a", "b")) cache[key] = "v"
             for (key in listOf("c", "d")) {

@@ -91,6 +91,14 @@ class LoadingTest {
     }
 
     @Test
+    fun `a loader that gives null is told so`() {
+        @Suppress("UNCHECKED_CAST")
+        val fromJava = { _: String -> null } as (String) -> String
+        val refusal = assertFailsWith<NullPointerException> { cache.getOrLoad("a", fromJava) }
+        assertEquals("the loader gave null, which cannot be cached", refusal.message)
+    }
+
+    @Test
     fun `a loader may use the same key of another cache`() {
         val other = strings().build()
         assertEquals("1", cache.getOrLoad("a") { other.getOrLoad("a") { "1" } })

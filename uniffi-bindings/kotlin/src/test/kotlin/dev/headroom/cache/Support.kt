@@ -5,6 +5,7 @@ import dev.headroom.MemoryCache
 import dev.headroom.MemoryCacheBuilder
 import dev.headroom.Removal
 import dev.headroom.RemovalListener
+import org.junit.jupiter.api.Assumptions.abort
 import java.util.concurrent.CountDownLatch
 import java.util.concurrent.CyclicBarrier
 import java.util.concurrent.ExecutionException
@@ -21,6 +22,11 @@ const val PATIENCE_SECONDS = 60L
 fun strings(): MemoryCacheBuilder<String, String> = MemoryCache.builder()
 
 fun inBothModes(test: (Concurrency) -> Unit) = Concurrency.entries.forEach(test)
+
+fun skip(what: String) {
+    println("SKIPPED $what")
+    abort<Unit>(what)
+}
 
 /** A listener that writes down what it hears, as `key=value:CAUSE`. */
 class Heard<K : Any, V : Any> : RemovalListener<K, V> {

@@ -3,7 +3,6 @@ package dev.headroom.cache
 import dev.headroom.Concurrency
 import dev.headroom.Eviction
 import dev.headroom.MemoryCache
-import org.junit.jupiter.api.Assumptions.abort
 import java.io.File
 import java.util.zip.GZIPInputStream
 import kotlin.test.Test
@@ -22,10 +21,7 @@ class TraceTest {
     @Test
     fun `the traces give the exact hit counts`() {
         val table = folder.resolve("exact.csv")
-        if (!table.exists()) {
-            println("SKIPPED the exact hit counts: there is no ../shared/traces")
-            abort<Unit>()
-        }
+        if (!table.exists()) skip("the exact hit counts: there is no ../shared/traces")
         val rows = table.readLines().drop(1).map { it.split(',') }
         assertTrue(rows.isNotEmpty())
         for ((trace, rowsOfTrace) in rows.groupBy { it.first() }) {

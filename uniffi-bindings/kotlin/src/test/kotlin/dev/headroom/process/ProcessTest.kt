@@ -1,7 +1,8 @@
 package dev.headroom.process
 
 import dev.headroom.cache.PATIENCE_SECONDS
-import org.junit.jupiter.api.Assumptions.abort
+import dev.headroom.cache.skip
+import org.junit.jupiter.api.io.TempDir
 import java.io.File
 import java.util.concurrent.TimeUnit.SECONDS
 import kotlin.reflect.KClass
@@ -15,7 +16,7 @@ import kotlin.test.assertTrue
 class ProcessTest {
     @Test
     fun `in a small heap an unbounded cache dies without watchMemory`() {
-        val child = run(Hoarder::class, "-Xmx64m", "unwatched")
+        val child = execute(java(Hoarder::class, "-Xmx64m", "unwatched"))
         assertNotEquals(0, child.status)
         assertContains(child.output, "OutOfMemoryError")
     }
@@ -34,16 +35,24 @@ class ProcessTest {
     }
 
     @Test
+    fun `a cache gives way when the native watcher finds the system short of memory`(@TempDir folder: File) {
+        val meminfo = folder.resolve("meminfo").apply { writeText(Squeezed.meminfo(availableKilobytes = 900_000)) }
+        val sandbox = listOf("bwrap", "--dev-bind", "/", "/", "--ro-bind", meminfo.path, "/proc/meminfo")
+        if (runCatching { execute(sandbox + "true").status }.getOrNull() != 0) {
+            skip("the native watcher from Kotlin: bubblewrap cannot run here")
+        }
+        val child = execute(sandbox + java(Squeezed::class, "-Xmx64m", meminfo.path))
+        assertEquals(0, child.status, child.output)
+    }
+
+    @Test
     fun `a cache stays sound when the heap or the stack runs out inside it`() {
         succeed(Exhaustion::class, "-Xmx16m -Xss256k -XX:+UseSerialGC -XX:-UseTLAB -XX:TieredStopAtLevel=1")
     }
 
     @Test
     fun `forgotten caches leave native memory flat`() {
-        if (!File("/proc/self/status").exists()) {
-            println("SKIPPED native memory of forgotten caches: there is no /proc")
-            abort<Unit>()
-        }
+        if (!File("/proc/self/status").exists()) skip("native memory of forgotten caches: there is no /proc")
         succeed(Forgetter::class, "-Xms64m -Xmx64m -XX:+AlwaysPreTouch -XX:+UseSerialGC -XX:TieredStopAtLevel=1")
     }
 
@@ -60,19 +69,22 @@ class ProcessTest {
     private class Child(val status: Int, val output: String)
 
     private fun succeed(program: KClass<*>, options: String, vararg arguments: String) {
-        val child = run(program, options, *arguments)
+        val child = execute(java(program, options, *arguments))
         assertEquals(0, child.status, "$options\n${child.output}")
         print(child.output)
     }
 
-    private fun run(program: KClass<*>, options: String, vararg arguments: String): Child {
+    private fun java(program: KClass<*>, options: String, vararg arguments: String): List<String> {
         val java = File(System.getProperty("java.home"), "bin/java").path
         // As on a server, there is no Android framework.
         val classPath = System.getProperty("java.class.path").split(File.pathSeparator).filter { "android-all" !in it }
-        val command = listOf(java, "-cp", classPath.joinToString(File.pathSeparator)) + options.split(' ')
+        return listOf(java, "-cp", classPath.joinToString(File.pathSeparator)) + options.split(' ') +
+            program.java.name + arguments
+    }
+
+    private fun execute(command: List<String>): Child {
         val log = File.createTempFile("headroom", ".log")
-        val process = ProcessBuilder(command + program.java.name + arguments)
-            .redirectErrorStream(true).redirectOutput(log).start()
+        val process = ProcessBuilder(command).redirectErrorStream(true).redirectOutput(log).start()
         try {
             assertTrue(process.waitFor(10 * PATIENCE_SECONDS, SECONDS), "it hangs: ${log.readText()}")
             return Child(process.exitValue(), log.readText())
