@@ -1,9 +1,9 @@
 //! Uses, pins, and questions that change nothing.
 
-use headroom::internals::{NEVER, Slot};
+use headroom::internals::{NEVER, PinError, Slot};
 
 use crate::ledger::Ledger;
-use crate::wire;
+use crate::wire::{self, NO_MEMORY, NONE};
 
 #[uniffi::export]
 impl Ledger {
@@ -36,10 +36,22 @@ impl Ledger {
         });
     }
 
-    /// Shields the entry from eviction. This is no use of it. A host that overshoots trims to the
-    /// limits first, so that what is pinned always fits.
-    pub fn pin(&self, slot: i32) {
-        self.with_entry(slot, |ledger, slot| ledger.pin(slot).is_ok());
+    /// Shields the entry from eviction, and gives -1. This is no use of it.
+    ///
+    /// An entry in an overshoot that does not fit beside the other pins is evicted instead, and
+    /// given as a victim. Gives -2 if there is no memory for the first pin's tables.
+    pub fn pin(&self, slot: i32) -> i32 {
+        self.guarded(NONE, |state| {
+            let Some(slot) = state.entry(slot) else { return NONE };
+            match state.ledger.pin(slot) {
+                Ok(()) => NONE,
+                Err(PinError::OutOfMemory) => NO_MEMORY,
+                Err(PinError::Overshoot(cause)) => {
+                    state.ledger.remove(slot);
+                    wire::victim(slot, cause)
+                }
+            }
+        })
     }
 
     /// Makes the entry evictable again, in the place that its last use gives it.

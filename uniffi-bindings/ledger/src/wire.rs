@@ -13,7 +13,7 @@ pub const NONE: i32 = -1;
 pub const REJECTED: i32 = -1;
 
 /// From a put: a table could not grow, and nothing has changed. The host calls its `onLowMemory`
-/// and tries once more, then takes it as [`REJECTED`].
+/// and tries once more, then takes it as [`REJECTED`]. A pin can give it too.
 pub const NO_MEMORY: i32 = -2;
 
 /// From a put: a fault inside an earlier call was contained by emptying the ledger. The host drops

@@ -672,6 +672,12 @@ package protocol LedgerProtocol: AnyObject, Sendable {
     func put(old: Int32, hash: Int32, hasCost: Bool, cost: Double, pinned: Bool, timeToLive: Int64, now: Int64, uses: Int64, laterUses: Int64) throws  -> Int64
     
     /**
+     * `put` without a pin or any time, for a host that pays for each argument. A negative `cost`
+     * is none.
+     */
+    func putPlain(old: Int32, hash: Int32, cost: Double, uses: Int64) throws  -> Int64
+    
+    /**
      * The entry's cost; 0 where no costs are kept.
      */
     func cost(slot: Int32)  -> Double
@@ -702,10 +708,12 @@ package protocol LedgerProtocol: AnyObject, Sendable {
     func nextDeadline()  -> Int64
     
     /**
-     * Shields the entry from eviction. This is no use of it. A host that overshoots trims to the
-     * limits first, so that what is pinned always fits.
+     * Shields the entry from eviction, and gives -1. This is no use of it.
+     *
+     * An entry in an overshoot that does not fit beside the other pins is evicted instead, and
+     * given as a victim. Gives -2 if there is no memory for the first pin's tables.
      */
-    func pin(slot: Int32) 
+    func pin(slot: Int32)  -> Int32
     
     /**
      * Whether `slot` holds an entry that has not expired by `now`. If so, and `is_use`, records a
@@ -956,6 +964,23 @@ package func put(old: Int32, hash: Int32, hasCost: Bool, cost: Double, pinned: B
 }
     
     /**
+     * `put` without a pin or any time, for a host that pays for each argument. A negative `cost`
+     * is none.
+     */
+package func putPlain(old: Int32, hash: Int32, cost: Double, uses: Int64)throws  -> Int64  {
+    return try  FfiConverterInt64.lift(try rustCallWithError(FfiConverterTypeLedgerError_lift) {
+        uniffiCallStatus in
+    uniffi_headroom_ledger_fn_method_ledger_put_plain(
+            self.uniffiCloneHandle(),
+        FfiConverterInt32.lower(old),
+        FfiConverterInt32.lower(hash),
+        FfiConverterDouble.lower(cost),
+        FfiConverterInt64.lower(uses),uniffiCallStatus
+    )
+})
+}
+    
+    /**
      * The entry's cost; 0 where no costs are kept.
      */
 package func cost(slot: Int32) -> Double  {
@@ -1030,16 +1055,19 @@ package func nextDeadline() -> Int64  {
 }
     
     /**
-     * Shields the entry from eviction. This is no use of it. A host that overshoots trims to the
-     * limits first, so that what is pinned always fits.
+     * Shields the entry from eviction, and gives -1. This is no use of it.
+     *
+     * An entry in an overshoot that does not fit beside the other pins is evicted instead, and
+     * given as a victim. Gives -2 if there is no memory for the first pin's tables.
      */
-package func pin(slot: Int32)  {try! rustCall() {
+package func pin(slot: Int32) -> Int32  {
+    return try!  FfiConverterInt32.lift(try! rustCall() {
         uniffiCallStatus in
     uniffi_headroom_ledger_fn_method_ledger_pin(
             self.uniffiCloneHandle(),
         FfiConverterInt32.lower(slot),uniffiCallStatus
     )
-}
+})
 }
     
     /**
@@ -2135,6 +2163,9 @@ private let initializationResult: InitializationResult = {
     if (uniffi_headroom_ledger_checksum_method_ledger_put() != 45623) {
         return InitializationResult.apiChecksumMismatch
     }
+    if (uniffi_headroom_ledger_checksum_method_ledger_put_plain() != 63612) {
+        return InitializationResult.apiChecksumMismatch
+    }
     if (uniffi_headroom_ledger_checksum_method_ledger_cost() != 34591) {
         return InitializationResult.apiChecksumMismatch
     }
@@ -2153,7 +2184,7 @@ private let initializationResult: InitializationResult = {
     if (uniffi_headroom_ledger_checksum_method_ledger_next_deadline() != 8155) {
         return InitializationResult.apiChecksumMismatch
     }
-    if (uniffi_headroom_ledger_checksum_method_ledger_pin() != 44060) {
+    if (uniffi_headroom_ledger_checksum_method_ledger_pin() != 34157) {
         return InitializationResult.apiChecksumMismatch
     }
     if (uniffi_headroom_ledger_checksum_method_ledger_read() != 45908) {

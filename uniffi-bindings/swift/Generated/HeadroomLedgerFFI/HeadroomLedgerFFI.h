@@ -299,6 +299,11 @@ double uniffi_headroom_ledger_fn_method_ledger_excess_over(uint64_t ptr, double 
 int64_t uniffi_headroom_ledger_fn_method_ledger_put(uint64_t ptr, int32_t old, int32_t hash, int8_t has_cost, double cost, int8_t pinned, int64_t time_to_live, int64_t now, int64_t uses, int64_t later_uses, RustCallStatus *_Nonnull out_status
 );
 #endif
+#ifndef UNIFFI_FFIDEF_UNIFFI_HEADROOM_LEDGER_FN_METHOD_LEDGER_PUT_PLAIN
+#define UNIFFI_FFIDEF_UNIFFI_HEADROOM_LEDGER_FN_METHOD_LEDGER_PUT_PLAIN
+int64_t uniffi_headroom_ledger_fn_method_ledger_put_plain(uint64_t ptr, int32_t old, int32_t hash, double cost, int64_t uses, RustCallStatus *_Nonnull out_status
+);
+#endif
 #ifndef UNIFFI_FFIDEF_UNIFFI_HEADROOM_LEDGER_FN_METHOD_LEDGER_COST
 #define UNIFFI_FFIDEF_UNIFFI_HEADROOM_LEDGER_FN_METHOD_LEDGER_COST
 double uniffi_headroom_ledger_fn_method_ledger_cost(uint64_t ptr, int32_t slot, RustCallStatus *_Nonnull out_status
@@ -331,7 +336,7 @@ int64_t uniffi_headroom_ledger_fn_method_ledger_next_deadline(uint64_t ptr, Rust
 #endif
 #ifndef UNIFFI_FFIDEF_UNIFFI_HEADROOM_LEDGER_FN_METHOD_LEDGER_PIN
 #define UNIFFI_FFIDEF_UNIFFI_HEADROOM_LEDGER_FN_METHOD_LEDGER_PIN
-void uniffi_headroom_ledger_fn_method_ledger_pin(uint64_t ptr, int32_t slot, RustCallStatus *_Nonnull out_status
+int32_t uniffi_headroom_ledger_fn_method_ledger_pin(uint64_t ptr, int32_t slot, RustCallStatus *_Nonnull out_status
 );
 #endif
 #ifndef UNIFFI_FFIDEF_UNIFFI_HEADROOM_LEDGER_FN_METHOD_LEDGER_READ
@@ -776,6 +781,12 @@ uint16_t uniffi_headroom_ledger_checksum_method_ledger_excess_over(void
 #ifndef UNIFFI_FFIDEF_UNIFFI_HEADROOM_LEDGER_CHECKSUM_METHOD_LEDGER_PUT
 #define UNIFFI_FFIDEF_UNIFFI_HEADROOM_LEDGER_CHECKSUM_METHOD_LEDGER_PUT
 uint16_t uniffi_headroom_ledger_checksum_method_ledger_put(void
+    
+);
+#endif
+#ifndef UNIFFI_FFIDEF_UNIFFI_HEADROOM_LEDGER_CHECKSUM_METHOD_LEDGER_PUT_PLAIN
+#define UNIFFI_FFIDEF_UNIFFI_HEADROOM_LEDGER_CHECKSUM_METHOD_LEDGER_PUT_PLAIN
+uint16_t uniffi_headroom_ledger_checksum_method_ledger_put_plain(void
     
 );
 #endif

@@ -72,7 +72,10 @@ impl Call {
             4 => asked(ledger.excess(slot, self.has_cost, self.cost)),
             5 => asked(ledger.excess_over(total_cost, flag)),
             6 => asked(ledger.candidates(slot)),
-            7 | 8 => after(|| ledger.pin(slot), Effect::Pinned(slot, true)),
+            7 | 8 => match ledger.pin(slot) {
+                NONE => Effect::Pinned(slot, true),
+                victim => evict(Ok(victim)),
+            },
             9 | 10 => after(|| ledger.unpin(slot), Effect::Pinned(slot, false)),
             11 => after(|| ledger.remove(slot, uses), Effect::Removed(slot)),
             12 if ledger.evict(slot) => Effect::Removed(slot),

@@ -130,7 +130,7 @@ public class MemoryCache<K : Any, V : Any> internal constructor(private val engi
     public fun replace(key: K, value: V): V? =
         guarded { write(Write(key, value, NO_OPTIONS) { it != null }).old?.value }
 
-    /** Puts the entry if the key's value equals [expected], and says whether it did. A present entry is used. */
+    /** Puts the entry if the key's value equals [expected], and says whether it was equal. A present entry is used. */
     public fun replace(key: K, expected: V, value: V): Boolean = guarded { replaceIfEqual(key, expected, value) }
 
     /**
@@ -203,7 +203,8 @@ public class MemoryCache<K : Any, V : Any> internal constructor(private val engi
      * Shields the key's entry from eviction and from a memory warning, and says whether the key is present. It can
      * still be removed, expire, or go in a low-memory clear.
      *
-     * A pin is a flag, not a count. It survives a rewrite, and setting it is no use of the entry.
+     * A pin is a flag, not a count. It survives a rewrite, and setting it is no use of the entry. Under a cleanup
+     * delay, an entry that does not fit beside the other pins is evicted instead.
      */
     public fun pin(key: K): Boolean = guarded { pin(key) }
 

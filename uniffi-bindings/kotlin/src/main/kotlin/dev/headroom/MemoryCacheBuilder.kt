@@ -92,7 +92,7 @@ public class MemoryCacheBuilder<K : Any, V : Any> internal constructor() {
      * [delay]. Off by default.
      *
      * Meanwhile the cache may exceed each limit by a quarter, and the count limit by at least 16 entries. Past that a
-     * put evicts for itself.
+     * put evicts for itself. The trim spares the latest put's entry, as that put would have.
      */
     public fun cleanupDelay(delay: Duration): MemoryCacheBuilder<K, V> =
         cleanupDelay(delay.inWholeNanoseconds, TimeUnit.NANOSECONDS)

@@ -123,6 +123,9 @@ internal class BufferedLedger(options: LedgerOptions) : AutoCloseable {
         /** No slot, or no victim. */
         const val NONE: Int = -1
 
+        /** A native table could not grow. */
+        const val NO_MEMORY: Int = -2
+
         private const val MOST_USES: Int = 4096
 
         /** Up to this many, calls with eight uses each are cheaper than one with a buffer. */
@@ -146,9 +149,7 @@ internal value class PutResult(private val word: Long) {
     val slot: Int get() = word.toInt() and OVER_LIMITS.inv()
     val firstVictim: Int get() = (word shr 32).toInt()
     val isOverLimits: Boolean get() = isStored && word.toInt() and OVER_LIMITS != 0
-
-    /** A native table could not grow. */
-    val isOutOfMemory: Boolean get() = word.toInt() == -2
+    val isOutOfMemory: Boolean get() = word.toInt() == BufferedLedger.NO_MEMORY
 
     /** A fault has emptied the ledger. It takes no entry until it is cleared. */
     val isLost: Boolean get() = word.toInt() == -3

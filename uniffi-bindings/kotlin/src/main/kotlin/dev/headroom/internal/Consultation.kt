@@ -2,11 +2,15 @@ package dev.headroom.internal
 
 import dev.headroom.CacheCostFactor
 
-/** One operation's rounds with the cost factor, which is asked with the lock released. The key [spared] stays. */
+/**
+ * One operation's rounds with the cost factor, which is asked with the lock released.
+ *
+ * @property spared finds the entry that the factor may not choose.
+ */
 internal class Consultation<K : Any, V : Any>(
     private val engine: Engine<K, V>,
     private val factor: CacheCostFactor<K>,
-    private val spared: K?,
+    private val spared: Store<K, V>.() -> Entry<K, V>?,
 ) {
     /** What has left so far. The listener hears of it when the operation is over. */
     val departures: Departures<K, V> = Departures()
@@ -15,7 +19,7 @@ internal class Consultation<K : Any, V : Any>(
     private var candidates: List<K>? = null
 
     /** Under the lock, with the cost in excess: says whether it is still the factor's turn, and if so prepares it. */
-    fun beginRound(store: Store<K, V>, old: Entry<K, V>?): Boolean {
+    fun beginRound(store: Store<K, V>): Boolean {
         if (roundsLeft == NOT_BEGUN) roundsLeft = if (Thread.currentThread() in store.consulting) OVER else store.size
         if (roundsLeft == 0) {
             store.counters.costFactorFallbacks++
@@ -23,7 +27,7 @@ internal class Consultation<K : Any, V : Any>(
         }
         if (roundsLeft == OVER) return false
         roundsLeft--
-        candidates = store.candidates(spared = old)
+        candidates = store.candidates(store.spared())
         store.consulting.add(Thread.currentThread())
         return true
     }
@@ -36,7 +40,8 @@ internal class Consultation<K : Any, V : Any>(
         val chosen = engine.contained { factor.onExceedMaxCost(existingKeys).toList<K?>().filterNotNull() }.orEmpty()
         engine.lockedBare { consulting.remove(Thread.currentThread()) }
         val freed = engine.locked(departures) {
-            chosen.count { key -> key != spared && find(key)?.let(::evict) == true }
+            val kept = spared()
+            chosen.count { key -> find(key)?.let { it !== kept && evict(it) } == true }
         }
         if (freed == 0) roundsLeft = 0
         return true
@@ -49,8 +54,11 @@ internal class Consultation<K : Any, V : Any>(
 }
 
 /** Runs [operation] with a consultation if the cache has a cost factor, and then reports what that held back. */
-internal inline fun <K : Any, V : Any> Engine<K, V>.consulting(spared: K?, operation: (Consultation<K, V>?) -> Unit) {
-    val consultation = settings.costFactor?.let { Consultation(this, it, spared) }
+internal inline fun <K : Any, V : Any> Engine<K, V>.consulting(
+    crossinline spared: Store<K, V>.() -> Entry<K, V>?,
+    operation: (Consultation<K, V>?) -> Unit,
+) {
+    val consultation = settings.costFactor?.let { Consultation(this, it) { spared() } }
     try {
         operation(consultation)
     } finally {

@@ -1,5 +1,7 @@
 package dev.headroom.internal
 
+import dev.headroom.internal.BufferedLedger.Companion.NONE
+import dev.headroom.internal.BufferedLedger.Companion.NO_MEMORY
 import dev.headroom.internal.ffi.Ledger
 
 /** How many entries the background thread removes before it lets others have the lock. */
@@ -22,11 +24,11 @@ internal fun Engine<*, *>.trimToCost(cost: Double) {
     trim({ excessOver(cost, asLimit = false) }, { trimToCost(cost) })
 }
 
-/** Evicts what puts have overshot under a cleanup delay. */
-internal fun Engine<*, *>.trimToLimits() {
+/** Evicts what puts have overshot under a cleanup delay. It spares the latest one's entry, as that put would have. */
+internal fun <K : Any, V : Any> Engine<K, V>.trimToLimits() {
     // The count bounds the work, or other threads' puts could keep this going for ever.
     repeat(locked { size } / BATCH + 1) {
-        if (trim({ excessOver(maxCost(), asLimit = false) }, { trimToLimits() }, BATCH)) return
+        if (trim({ excessOver(maxCost(), asLimit = false) }, { trimToLimits() }, BATCH, spared = { latest })) return
     }
 }
 
@@ -42,14 +44,11 @@ internal fun Engine<*, *>.purge() {
     if (settings.cleanupDelay != null) trimToLimits()
 }
 
-/** An overshoot is trimmed first, so that what is pinned always fits in the limits. */
+/** An entry that a put has overshot with may not fit beside the other pins, and is then evicted. */
 internal fun <K : Any> Engine<K, *>.pin(key: K): Boolean {
-    val overshoots = settings.cleanupDelay != null
-    if (overshoots) trimToLimits()
-    return locked {
-        if (overshoots) release(ledger.synced().trimToLimits())
-        find(key)?.also { ledger.synced().pin(it.slot) } != null
-    }
+    val refusal = locked { find(key)?.let { ledger.synced().pin(it.slot) }?.also { if (it >= 0) release(it) } }
+    if (refusal == NO_MEMORY) onLowMemory()
+    return refusal == NONE
 }
 
 internal fun <K : Any> Engine<K, *>.unpin(key: K): Boolean =
@@ -63,14 +62,14 @@ private fun <K : Any, V : Any> Engine<K, V>.trim(
     excess: Ledger.() -> Double,
     finish: Ledger.() -> Int,
     limit: Int = Int.MAX_VALUE,
+    spared: Store<K, V>.() -> Entry<K, V>? = { null },
 ): Boolean {
     var isComplete = false
-    consulting(spared = null) { consultation ->
+    consulting(spared) { consultation ->
         do {
             live(consultation?.departures) {
                 val isFactorsTurn =
-                    consultation != null && checked { ledger.native.excess() } > 0 &&
-                        consultation.beginRound(this, null)
+                    consultation != null && checked { ledger.native.excess() } > 0 && consultation.beginRound(this)
                 if (!isFactorsTurn) isComplete = release(checked { ledger.synced().finish() }, limit)
             }
         } while (consultation?.askIfDue() == true)

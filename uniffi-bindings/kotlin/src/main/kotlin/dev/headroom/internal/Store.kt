@@ -31,6 +31,10 @@ internal class Store<K : Any, V : Any>(settings: Settings<K, V>, private val ind
     /** Entries that have left but could not be taken out of the index. */
     private var strays: Int = 0
 
+    /** The last put's entry, while it stays. */
+    val latest: Entry<K, V>? get() = bySlot.getOrNull(latestSlot)
+
+    private var latestSlot: Int = NONE
     private var bySlot: Array<Entry<K, V>?> = noEntries()
     private val isHeard: Boolean = settings.listener != null
     private val idles: Boolean = settings.timeToIdle != null
@@ -119,6 +123,7 @@ internal class Store<K : Any, V : Any>(settings: Settings<K, V>, private val ind
             throw failure
         }
         bySlot[result.slot] = entry
+        latestSlot = result.slot
         counters.puts++
         if (old == null) size++
         // The very same object has not left, and a listener must not recycle it.

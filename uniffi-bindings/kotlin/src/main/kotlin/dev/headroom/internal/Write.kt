@@ -47,7 +47,7 @@ internal fun <K : Any, V : Any> Engine<K, V>.write(write: Write<K, V>): Write<K,
     write.cost = given ?: weigher?.weigh(write.key, write.value) ?: 0.0
     if (write.options.ownTimeToLive >= 0 && !isTimed) isTimed = true
 
-    consulting(spared = write.key) { consultation ->
+    consulting(spared = { find(write.key) }) { consultation ->
         while (!live(consultation?.departures) { attempt(this, write, consultation) }) {
             if (consultation?.askIfDue() != true) onLowMemory()
         }
@@ -67,7 +67,7 @@ private fun <K : Any, V : Any> Engine<K, V>.attempt(
     if (consultation != null || (declined && (write.hasCost || settings.maxCost != null))) {
         // This also refuses a bad cost, which is a mistake whether or not the condition holds.
         val excess = checked { store.ledger.native.excess(old?.slot ?: NONE, write.hasCost, write.cost) }
-        if (!declined && excess > 0 && consultation?.beginRound(store, old) == true) return false
+        if (!declined && excess > 0 && consultation?.beginRound(store) == true) return false
     }
     if (declined) {
         if (write.usesOld) store.find(write.key, isUse = true)

@@ -1,13 +1,13 @@
 package dev.headroom.cache
 
 import dev.headroom.EntryOptions
+import dev.headroom.Eviction
 import dev.headroom.FakeClock
+import dev.headroom.RemovalCause
 import java.util.concurrent.LinkedBlockingQueue
 import java.util.concurrent.TimeUnit.SECONDS
 import kotlin.test.Test
 import kotlin.test.assertEquals
-import kotlin.test.assertFalse
-import kotlin.test.assertTrue
 import kotlin.time.Duration
 import kotlin.time.Duration.Companion.hours
 import kotlin.time.Duration.Companion.milliseconds
@@ -80,10 +80,34 @@ class BackgroundTest {
     fun `pins never add up to more than the limit`() {
         strings().maxEntries(2).cleanupDelay(1.hours).build().use { cache ->
             for (key in listOf("a", "b", "c")) cache[key] = "v"
-            assertFalse(cache.pin("a"))
-            assertTrue(cache.pin("b") && cache.pin("c"))
+            assertEquals(listOf(true, true, false), listOf("a", "b", "c").map(cache::pin))
             cache["d"] = "v"
-            assertEquals(listOf("b", "c"), cache.keys())
+            assertEquals(listOf("a", "b"), cache.keys())
+            assertEquals(1, cache.stats().evictions(RemovalCause.COUNT))
+        }
+    }
+
+    @Test
+    fun `an entry in the overshoot can be pinned if it fits beside the pins`() {
+        strings().maxCost(10.0).cleanupDelay(1.hours).onRemoval(heard).build().use { cache ->
+            for ((key, cost) in listOf("a" to 7.0, "b" to 4.0, "c" to 1.0)) cache.put(key, "v", cost)
+            assertEquals(listOf(true, false, true), listOf("a", "b", "c").map(cache::pin))
+            assertEquals(listOf("b=v:COST"), heard.take())
+            assertEquals(8.0, cache.costOfEntries)
+        }
+    }
+
+    @Test
+    fun `the cleanup spares the latest put as that put would have`() {
+        val factors = listOf(strings().addCostFactor { it.takeLast(1) }, strings().addCostFactor { listOf("new") })
+        for (builder in Eviction.entries.map { strings().eviction(it) } + factors) {
+            builder.maxCost(100.0).cleanupDelay(1.hours).build().use { cache ->
+                repeat(100) { cache.put("$it", "v", 1.0) }
+                cache.put("new", "v", 20.0)
+                repeat(100) { cache["$it"] }
+                cache.purge()
+                assertEquals(true to 100.0, ("new" in cache) to cache.costOfEntries)
+            }
         }
     }
 }

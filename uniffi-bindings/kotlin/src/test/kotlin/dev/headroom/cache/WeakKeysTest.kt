@@ -1,8 +1,10 @@
 package dev.headroom.cache
 
 import dev.headroom.Concurrency
+import dev.headroom.EntryOptions
 import dev.headroom.MemoryCache
 import java.lang.ref.WeakReference
+import java.util.concurrent.atomic.AtomicReference
 import kotlin.test.Test
 import kotlin.test.assertEquals
 import kotlin.test.assertNull
@@ -13,8 +15,8 @@ class WeakKeysTest {
 
     private val heard = Heard<Key, String>()
 
-    private fun cache(concurrency: Concurrency) =
-        MemoryCache.builder<Key, String>().maxCost(10.0).weakKeys().concurrency(concurrency).onRemoval(heard).build()
+    private fun cache(concurrency: Concurrency) = MemoryCache.builder<Key, String>().maxCost(10.0).weakKeys()
+        .concurrency(concurrency).clearOnMemoryError().onRemoval(heard).build()
 
     /** Returns once the key object that [use] was given has been collected. */
     private fun withPassingKey(id: Int, use: (Key) -> Unit) {
@@ -54,6 +56,32 @@ class WeakKeysTest {
         cache.purge()
         assertSame(second, cache.getEntry(Key(1))?.key)
         assertEquals(listOf("Key(id=1)=old:REPLACED"), heard.take())
+    }
+
+    @Test
+    fun `a clear reports a dead key as collected`() = inBothModes { concurrency ->
+        val cache = cache(concurrency)
+        for (clear in listOf(cache::removeAll, cache::onLowMemory)) {
+            withPassingKey(1) { cache.put(it, "lost", 1.0) }
+            clear()
+            assertEquals(listOf("null=lost:COLLECTED"), heard.take())
+        }
+    }
+
+    @Test
+    fun `an update is not lost if the stored key dies while it runs`() = inBothModes { concurrency ->
+        val cache = cache(concurrency)
+        val owner = AtomicReference<Key?>()
+        val first = Task { WeakReference(Key(1).also(owner::set).also { cache.put(it, "old", 1.0) }) }.result()
+        val second = Key(1)
+        cache.compute(second, EntryOptions().cost(1.0)) { seen ->
+            owner.set(null)
+            collectUntil("the key is collected") { first.get() == null }
+            "after $seen"
+        }
+        cache.purge()
+        assertEquals("after null", cache[second])
+        assertEquals(listOf("null=old:COLLECTED"), heard.take())
     }
 
     @Test

@@ -42,12 +42,8 @@ class ScenarioTest {
 
     private fun scenariosIn(file: File) = buildList<Pair<String, MutableList<String>>> {
         for (line in file.readLines().map(String::trim).filter { it.isNotEmpty() && !it.startsWith('#') }) {
-            if (line.startsWith("scenario ")) {
-                add(line.substringAfter(' ') to mutableListOf())
-            } else {
-                last().second +=
-                    line
-            }
+            val isTitle = line.startsWith("scenario ")
+            if (isTitle) add(line.substringAfter(' ') to mutableListOf()) else last().second += line
         }
         assertTrue(isNotEmpty(), "no scenarios in $file")
     }
