@@ -65,8 +65,6 @@ fn judge(
         Effect::Nothing => return ensure(before == after, "something changed"),
         Effect::Cleared => host.clear(),
         Effect::Removed(slot) => _ = host.remove(&slot),
-        // Part of an overshoot may not fit beside the pins.
-        Effect::Pinned(_, true) if before.is_over_limits && before == after => {}
         Effect::Pinned(slot, pinned) => _ = host.entry(slot).and_modify(|entry| entry.1 = pinned),
         Effect::Unknown(put) => {
             host.retain(|slot, _| after.entries.contains_key(slot));
