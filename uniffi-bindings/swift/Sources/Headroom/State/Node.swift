@@ -1,6 +1,13 @@
 /// The ledger's number for an entry.
 typealias Slot = Int32
 
+/// What the ledger gives in place of a slot.
+extension Slot {
+    static var absent: Slot { -1 }
+    static var rejected: Slot { -1 }
+    static var noMemory: Slot { -2 }
+}
+
 /// An entry as the code under the lock sees it.
 ///
 /// Generic code is not specialized across modules, and runs several times slower for it. So

@@ -82,7 +82,3 @@ struct Store {
         for slot in slots where self[slot] != nil { link(slot) }
     }
 }
-
-extension Slot {
-    static var absent: Slot { -1 }
-}

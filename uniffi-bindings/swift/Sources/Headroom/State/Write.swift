@@ -82,8 +82,8 @@ extension State {
             now: 0, uses: 0, laterUses: 0)
         let slot = Slot(truncatingIfNeeded: answer)
         guard slot >= 0 else {
-            if slot == -1 || write.isLastTry { return reject(write, over: old) }
-            return slot == -2 ? .outOfMemory : .lost
+            if slot == .rejected || write.isLastTry { return reject(write, over: old) }
+            return slot == .noMemory ? .outOfMemory : .lost
         }
         release(victims: Int32(truncatingIfNeeded: answer >> 32))
         let previous = old.flatMap { release($0, cause: .replaced, successor: write.node) }
