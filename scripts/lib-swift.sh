@@ -4,7 +4,7 @@
 SWIFT_TREE=${XDG_CACHE_HOME:-$HOME/.cache}/headroom/swift
 
 # Uses the Swift on PATH if there is one. Otherwise unpacks Debian 13's, which is the first release to have it,
-# into a tree of its own (2.5 GB) that leaves the system's libraries alone.
+# into a tree of its own (about 3 GB) that leaves the system's libraries alone.
 need_swift() {
     if have swift; then
         version_at_least "$(swift --version 2>&1 | sed -n 's/.*Swift version \([0-9.]*\).*/\1/p')" 6 ||
