@@ -24,7 +24,7 @@ pub(crate) struct State {
     pub(crate) sweep: Sweep,
     /// Whether the entries were dropped without the host's knowledge.
     pub(crate) lost: bool,
-    overshoots: bool,
+    pub(crate) overshoots: bool,
 }
 
 #[uniffi::export]

@@ -42,17 +42,31 @@ impl Ledger {
                 pinned,
                 hash: spread(hash),
             };
-            Ok(match state.put(state.entry(old), &terms) {
+            let old = state.entry(old);
+            if let Some(slot) = state.recycle(old, &terms) {
+                return Ok(wire::pair(wire::victim(slot, RemovalCause::Count), slot.cast_signed()));
+            }
+            Ok(match state.put(old, &terms) {
                 Ok(slot) => wire::pair(state.next_victim(), slot),
                 Err(refusal) => wire::pair(NONE, refusal),
             })
         })
     }
 
-    /// `put` without a pin or any time, for a host that pays for each argument. A negative `cost`
-    /// is none.
-    pub fn put_plain(&self, old: i32, hash: i32, cost: f64, uses: i64) -> Result<i64, LedgerError> {
-        self.put(old, hash, cost.is_sign_positive(), cost, false, -1, 0, uses, 0)
+    /// `put` without a pin or any time, for a host that pays for each argument. `key` has `old` in
+    /// its high 32 bits and `hash` in its low. A negative `cost` is none.
+    pub fn put_plain(&self, key: i64, cost: f64, uses: i64) -> Result<i64, LedgerError> {
+        self.put(
+            (key >> 32) as i32,
+            key as i32,
+            cost.is_sign_positive(),
+            cost,
+            false,
+            -1,
+            0,
+            uses,
+            0,
+        )
     }
 
     /// How much cost must go before that put fits. 0 if there is nothing to ask a cost factor: the
@@ -90,6 +104,22 @@ impl Ledger {
 }
 
 impl State {
+    /// The commonest put of a full cache, in which the new entry takes its one victim's slot.
+    #[inline]
+    fn recycle(&mut self, old: Option<Slot>, terms: &Terms) -> Option<Slot> {
+        let is_plain = old.is_none() && !terms.pinned && terms.time_to_live.is_none();
+        (is_plain && !self.overshoots && self.ledger.can_recycle()).then(|| {
+            self.forget_victims();
+            self.ledger.recycle()
+        })
+    }
+
+    #[inline]
+    fn forget_victims(&mut self) {
+        self.sweep = Sweep::Done;
+        self.victims.clear();
+    }
+
     #[inline]
     fn put(&mut self, old: Option<Slot>, terms: &Terms) -> Result<i32, i32> {
         if self.lost {
@@ -102,8 +132,7 @@ impl State {
         }
         self.ledger.reserve(old, terms, bounds).map_err(|_| NO_MEMORY)?;
 
-        self.sweep = Sweep::Done;
-        self.victims.clear();
+        self.forget_victims();
         let evicted = |slot, cause: RemovalCause| self.victims.push_back(wire::victim(slot, cause));
         let slot = self.ledger.put(old, terms, bounds, evicted).cast_signed();
 

@@ -672,10 +672,10 @@ package protocol LedgerProtocol: AnyObject, Sendable {
     func put(old: Int32, hash: Int32, hasCost: Bool, cost: Double, pinned: Bool, timeToLive: Int64, now: Int64, uses: Int64, laterUses: Int64) throws  -> Int64
     
     /**
-     * `put` without a pin or any time, for a host that pays for each argument. A negative `cost`
-     * is none.
+     * `put` without a pin or any time, for a host that pays for each argument. `key` has `old` in
+     * its high 32 bits and `hash` in its low. A negative `cost` is none.
      */
-    func putPlain(old: Int32, hash: Int32, cost: Double, uses: Int64) throws  -> Int64
+    func putPlain(key: Int64, cost: Double, uses: Int64) throws  -> Int64
     
     /**
      * The entry's cost; 0 where no costs are kept.
@@ -964,16 +964,15 @@ package func put(old: Int32, hash: Int32, hasCost: Bool, cost: Double, pinned: B
 }
     
     /**
-     * `put` without a pin or any time, for a host that pays for each argument. A negative `cost`
-     * is none.
+     * `put` without a pin or any time, for a host that pays for each argument. `key` has `old` in
+     * its high 32 bits and `hash` in its low. A negative `cost` is none.
      */
-package func putPlain(old: Int32, hash: Int32, cost: Double, uses: Int64)throws  -> Int64  {
+package func putPlain(key: Int64, cost: Double, uses: Int64)throws  -> Int64  {
     return try  FfiConverterInt64.lift(try rustCallWithError(FfiConverterTypeLedgerError_lift) {
         uniffiCallStatus in
     uniffi_headroom_ledger_fn_method_ledger_put_plain(
             self.uniffiCloneHandle(),
-        FfiConverterInt32.lower(old),
-        FfiConverterInt32.lower(hash),
+        FfiConverterInt64.lower(key),
         FfiConverterDouble.lower(cost),
         FfiConverterInt64.lower(uses),uniffiCallStatus
     )
@@ -2163,7 +2162,7 @@ private let initializationResult: InitializationResult = {
     if (uniffi_headroom_ledger_checksum_method_ledger_put() != 45623) {
         return InitializationResult.apiChecksumMismatch
     }
-    if (uniffi_headroom_ledger_checksum_method_ledger_put_plain() != 63612) {
+    if (uniffi_headroom_ledger_checksum_method_ledger_put_plain() != 47232) {
         return InitializationResult.apiChecksumMismatch
     }
     if (uniffi_headroom_ledger_checksum_method_ledger_cost() != 34591) {

@@ -301,7 +301,7 @@ int64_t uniffi_headroom_ledger_fn_method_ledger_put(uint64_t ptr, int32_t old, i
 #endif
 #ifndef UNIFFI_FFIDEF_UNIFFI_HEADROOM_LEDGER_FN_METHOD_LEDGER_PUT_PLAIN
 #define UNIFFI_FFIDEF_UNIFFI_HEADROOM_LEDGER_FN_METHOD_LEDGER_PUT_PLAIN
-int64_t uniffi_headroom_ledger_fn_method_ledger_put_plain(uint64_t ptr, int32_t old, int32_t hash, double cost, int64_t uses, RustCallStatus *_Nonnull out_status
+int64_t uniffi_headroom_ledger_fn_method_ledger_put_plain(uint64_t ptr, int64_t key, double cost, int64_t uses, RustCallStatus *_Nonnull out_status
 );
 #endif
 #ifndef UNIFFI_FFIDEF_UNIFFI_HEADROOM_LEDGER_FN_METHOD_LEDGER_COST

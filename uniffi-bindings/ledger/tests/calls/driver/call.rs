@@ -101,7 +101,8 @@ impl Call {
         let result = if self.flag || pinned {
             ledger.put(old, hash, has_cost, cost, pinned, time_to_live, now, uses, later)
         } else {
-            ledger.put_plain(old, hash, if has_cost { cost } else { -1.0 }, uses)
+            let key = i64::from(old) << 32 | i64::from(hash.cast_unsigned());
+            ledger.put_plain(key, if has_cost { cost } else { -1.0 }, uses)
         };
         match result {
             Ok(word) if word as i32 >= 0 => {

@@ -53,7 +53,7 @@ internal class BufferedLedger(options: LedgerOptions) : AutoCloseable {
         val isPlain = !pinned && timeToLive < 0 && now == 0L && second == 0L && (!hasCost || cost > 0)
         val result = checked {
             if (isPlain) {
-                native.putPlain(old, hash, if (hasCost) cost else -1.0, first)
+                native.putPlain((old.toLong() shl 32) or hash.toUInt().toLong(), if (hasCost) cost else -1.0, first)
             } else {
                 native.put(old, hash, hasCost, cost, pinned, timeToLive, now, first, second)
             }
