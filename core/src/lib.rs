@@ -54,6 +54,7 @@ mod cost_factor;
 mod entry;
 mod error;
 mod hasher;
+mod latch;
 #[cfg_attr(not(feature = "internals"), allow(dead_code, unused_imports))]
 mod ledger;
 mod policy;

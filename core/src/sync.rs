@@ -2,14 +2,15 @@
 
 #[cfg(not(test))]
 pub(crate) use {
-    parking_lot::{Mutex, MutexGuard},
+    crate::latch::{Latch, LatchGuard},
+    parking_lot::Mutex,
     pollster::block_on,
     std::{thread, thread_local},
 };
 #[cfg(test)]
 pub(crate) use {
-    shuttle::{future::block_on, sync::MutexGuard, thread, thread_local},
-    unpoisoned::Mutex,
+    shuttle::{future::block_on, sync::MutexGuard as LatchGuard, thread, thread_local},
+    unpoisoned::{Mutex, Mutex as Latch},
 };
 
 #[cfg(test)]
@@ -23,11 +24,11 @@ mod unpoisoned {
             Self(shuttle::sync::Mutex::new(value))
         }
 
-        pub(crate) fn lock(&self) -> super::MutexGuard<'_, T> {
+        pub(crate) fn lock(&self) -> super::LatchGuard<'_, T> {
             self.0.lock().unwrap_or_else(PoisonError::into_inner)
         }
 
-        pub(crate) fn try_lock(&self) -> Option<super::MutexGuard<'_, T>> {
+        pub(crate) fn try_lock(&self) -> Option<super::LatchGuard<'_, T>> {
             self.0.try_lock().ok()
         }
     }

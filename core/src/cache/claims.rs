@@ -8,7 +8,7 @@ use hashbrown::HashTable;
 use super::flight::Flight;
 use super::state::State;
 use crate::store::KeyHash;
-use crate::sync::Mutex;
+use crate::sync::Latch;
 
 /// The last thing that happened to a claimed key.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -99,7 +99,7 @@ impl<K, V> Claims<K, V> {
 
 /// Gives up a claim when dropped, which takes the lock.
 pub(super) struct Claim<'a, K, V> {
-    pub(super) state: &'a Mutex<State<K, V>>,
+    pub(super) state: &'a Latch<State<K, V>>,
     pub(super) id: ClaimId,
 }
 

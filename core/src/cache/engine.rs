@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock, Weak};
 use std::time::Duration;
 
-use crossbeam_utils::{Backoff, CachePadded};
+use crossbeam_utils::CachePadded;
 
 use super::MemoryCache;
 use super::departures::Departures;
@@ -20,7 +20,7 @@ use crate::error::BuildError;
 use crate::ledger::{Ledger, Nanos, Rules, nanos};
 use crate::pressure::PROCESS;
 use crate::store::{KeyHash, Readers};
-use crate::sync::{Mutex, MutexGuard};
+use crate::sync::{Latch, LatchGuard};
 #[cfg(feature = "sysinfo")]
 use crate::watch::Subscription;
 
@@ -33,7 +33,7 @@ impl<T: Hash + Eq + Value> Key for T {}
 impl<T: Clone + Send + Sync + 'static> Value for T {}
 impl<T: BuildHasher + Send + Sync + 'static> Hashing for T {}
 
-pub(super) type Locked<'a, K, V> = MutexGuard<'a, State<K, V>>;
+pub(super) type Locked<'a, K, V> = LatchGuard<'a, State<K, V>>;
 
 pub(super) struct Engine<K, V, S> {
     pub(super) hasher: S,
@@ -57,7 +57,7 @@ pub(super) struct Engine<K, V, S> {
     pub(super) sweeping: Upkeep,
     pub(super) cleaning: Upkeep,
     /// Padded, so that writers leave alone the cache lines that a hit reads.
-    pub(super) state: CachePadded<Mutex<State<K, V>>>,
+    pub(super) state: CachePadded<Latch<State<K, V>>>,
 }
 
 impl<K, V, S> MemoryCache<K, V, S>
@@ -96,7 +96,7 @@ where
             after_clear: options.after_clear,
             sweeping: Upkeep::new(this.clone()),
             cleaning: Upkeep::new(this.clone()),
-            state: Mutex::new(State::new(ledger, readers, options.is_collected)).into(),
+            state: Latch::new(State::new(ledger, readers, options.is_collected)).into(),
         });
         let this = Arc::downgrade(&engine);
         if options.clear_on_memory_error {
@@ -141,30 +141,11 @@ impl<K: Key, V: Value, S: Hashing> Engine<K, V, S> {
         self.is_timed().then(|| nanos(self.clock.now()))
     }
 
-    /// Takes the lock. In a scalable cache its holder has mostly other work to do, and will soon
-    /// let go, so a short spin beats a turn through the scheduler.
-    #[inline]
-    pub(super) fn lock_to_write(&self) -> Locked<'_, K, V> {
-        self.state.try_lock().unwrap_or_else(|| self.wait_for_lock())
-    }
-
-    #[cold]
-    fn wait_for_lock(&self) -> Locked<'_, K, V> {
-        const SPINS: usize = 6;
-        let backoff = Backoff::new();
-        let spin = |_| {
-            backoff.spin();
-            self.state.try_lock()
-        };
-        let spins = if self.readers.is_some() { SPINS } else { 0 };
-        (0..spins).find_map(spin).unwrap_or_else(|| self.state.lock())
-    }
-
     /// Locks the state as of now. Expired entries may still be in it.
     #[inline]
     pub(super) fn lock(&self) -> Locked<'_, K, V> {
         let now = self.now();
-        let mut state = self.lock_to_write();
+        let mut state = self.state.lock();
         state.catch_up();
         if let Some(now) = now {
             state.ledger.advance(now);

@@ -75,7 +75,7 @@ impl<K: Key, V: Value, S: Hashing> Engine<K, V, S> {
         if !self.puts_plainly {
             return Err(entry);
         }
-        let mut state = self.lock_to_write();
+        let mut state = self.state.lock();
         if !state.ledger.is_plain() || !state.claims.is_empty() {
             return Err(entry);
         }

@@ -13,7 +13,7 @@ use super::state::State;
 use crate::store::{CHECK_IN, Reach, Readers, Store, Use};
 
 /// A generation ends after this many hits for each entry,
-const HITS_PER_ENTRY: u64 = 16;
+const HITS_PER_ENTRY: u64 = 64;
 /// where a put counts as this many, so that it also ends when a sixteenth of the entries are new.
 const HITS_PER_PUT: u64 = 16 * HITS_PER_ENTRY;
 

@@ -140,12 +140,16 @@ impl Ledger {
     }
 
     /// Records a use. O(1).
-    #[inline]
+    #[inline(always)]
     pub fn touch(&mut self, slot: Slot) {
         self.links.move_to_back(&mut self.recency, slot);
-        if self.plain {
-            return;
+        if !self.plain {
+            self.touch_options(slot);
         }
+    }
+
+    #[inline]
+    fn touch_options(&mut self, slot: Slot) {
         // Whether `touch_indexes` has work besides the policy's, and so is worth a call.
         let is_indexed = self.by_cost.is_some()
             || self.pins.unpinned.is_some()

@@ -62,7 +62,7 @@ impl<K, V> Store<K, V> {
         either!(self, store => store.reserve(slots))
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn insert(&mut self, slot: Slot, entry: Entry<K, V>, lease: impl FnOnce() -> Lease) {
         match self {
             Self::Slab(slab) => slab.insert(slot, entry),
@@ -84,7 +84,7 @@ impl<K, V> Store<K, V> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn take(&mut self, slot: Slot) -> Removed<K, V> {
         match self {
             Self::Slab(slab) => Removed::Owned(slab.take(slot)),

@@ -48,7 +48,7 @@ impl<K, V> Slab<K, V> {
         if slots > self.heads.len() / BUCKETS_PER_ENTRY { self.grow(slots) } else { Ok(()) }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn insert(&mut self, slot: Slot, mut entry: Entry<K, V>) {
         entry.next = self.push(slot, entry.hash);
         *self.entries.entry(slot, || None) = Some(entry);
@@ -61,7 +61,7 @@ impl<K, V> Slab<K, V> {
         mem::replace(old, Entry { next: old.next, ..entry })
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn take(&mut self, slot: Slot) -> Entry<K, V> {
         let entry = self.take_unlisted(slot).expect(OCCUPIED);
         let bucket = self.bucket(entry.hash);

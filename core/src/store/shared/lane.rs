@@ -1,9 +1,9 @@
 //! What one thread keeps for itself.
 
-use super::latch::Latch;
 use super::node::{NodeBox, Spare};
 use crate::ledger::{Nanos, Slot};
 use crate::store::KeyHash;
+use crate::sync::Latch;
 
 /// A thread offers its uses to the ledger after this many hits.
 pub(crate) const CHECK_IN: u64 = 128;

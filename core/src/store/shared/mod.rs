@@ -17,12 +17,6 @@
 mod garbage;
 mod lane;
 mod lanes;
-#[cfg(not(test))]
-mod latch;
-#[cfg(test)]
-mod latch {
-    pub(super) use crate::sync::{Mutex as Latch, MutexGuard as LatchGuard};
-}
 mod node;
 mod readers;
 mod table;

@@ -7,10 +7,10 @@ use std::sync::atomic::{AtomicPtr, AtomicU32};
 
 use super::lane::{CHECK_IN, MAX_USES, Pending, Use};
 use super::lanes::Lanes;
-use super::latch::LatchGuard;
 use super::node::Buckets;
 use crate::ledger::{NEVER, Nanos};
 use crate::store::KeyHash;
+use crate::sync::LatchGuard;
 
 pub(crate) struct Readers<K, V> {
     /// Null while there is no table.
