@@ -12,6 +12,10 @@ use crate::ledger::{Column, OutOfMemory, Slot};
 /// Ends a chain. No column reaches it.
 pub(super) const END: Slot = Slot::MAX;
 
+/// Up to this many buckets, a table has four times the usual number. It fits in a processor's cache
+/// even so, and then a look-up's main cost is a chain that it did not predict.
+const SMALL_TABLE: usize = 1 << 16;
+
 pub(crate) struct Slab<K, V> {
     /// The first slot of each chain. None, or a power of two of them.
     heads: Vec<Slot>,
@@ -45,7 +49,9 @@ impl<K, V> Slab<K, V> {
     #[inline]
     pub(crate) fn reserve(&mut self, slots: usize) -> Result<(), OutOfMemory> {
         self.entries.reserve(slots)?;
-        if slots > self.heads.len() / BUCKETS_PER_ENTRY { self.grow(slots) } else { Ok(()) }
+        let buckets = slots.saturating_mul(BUCKETS_PER_ENTRY);
+        let buckets = buckets.max(buckets.saturating_mul(4).min(SMALL_TABLE));
+        if buckets > self.heads.len() { self.grow(buckets) } else { Ok(()) }
     }
 
     #[inline(always)]
@@ -126,8 +132,8 @@ impl<K, V> Slab<K, V> {
     }
 
     #[cold]
-    fn grow(&mut self, slots: usize) -> Result<(), OutOfMemory> {
-        let count = (slots * BUCKETS_PER_ENTRY).next_power_of_two().max(MIN_BUCKETS);
+    fn grow(&mut self, buckets: usize) -> Result<(), OutOfMemory> {
+        let count = buckets.next_power_of_two().max(MIN_BUCKETS);
         self.heads.try_reserve_exact(count - self.heads.len()).map_err(|_| OutOfMemory)?;
         self.heads.clear();
         self.heads.resize(count, END);
