@@ -28,6 +28,13 @@ where
         }
     }
 
+    /// Whether the entry's own copy of `key`, which is that of the last write, passes `test`.
+    pub(crate) fn stored_key_is(&self, key: &K, test: impl FnOnce(&K) -> bool) -> bool {
+        let hash = self.engine.hash(key);
+        let mut state = self.engine.state.lock();
+        state.store.find(hash, key).is_some_and(|slot| test(&state.store.entry(slot).key))
+    }
+
     pub(crate) fn count_miss(&self) {
         self.engine.state.lock().stats.misses += 1;
     }

@@ -36,7 +36,7 @@ where
         value: V,
         options: EntryOptions,
     ) -> Result<Option<V>, PutError> {
-        self.write(&key, |handle| self.inner.put_with(handle, value, options), |_| true)
+        self.write(&key, |handle| self.inner.put_with(handle, value, options))
     }
 
     /// As [`MemoryCache::put_all`](crate::MemoryCache::put_all).
@@ -46,12 +46,12 @@ where
 
     /// As [`MemoryCache::put_if_absent`](crate::MemoryCache::put_if_absent).
     pub fn put_if_absent(&self, key: Arc<K>, value: V) -> Result<Option<V>, PutError> {
-        self.write(&key, |handle| self.inner.put_if_absent(handle, value), Option::is_none)
+        self.write(&key, |handle| self.inner.put_if_absent(handle, value))
     }
 
     /// As [`MemoryCache::replace`](crate::MemoryCache::replace).
     pub fn replace(&self, key: Arc<K>, value: V) -> Result<Option<V>, PutError> {
-        self.write(&key, |handle| self.inner.replace(handle, value), Option::is_some)
+        self.write(&key, |handle| self.inner.replace(handle, value))
     }
 
     /// As [`MemoryCache::replace_if_equal`](crate::MemoryCache::replace_if_equal).
@@ -59,25 +59,16 @@ where
     where
         V: PartialEq,
     {
-        self.write(&key, |handle| self.inner.replace_if_equal(handle, expected, value), |&did| did)
+        self.write(&key, |handle| self.inner.replace_if_equal(handle, expected, value))
     }
 
     /// As [`MemoryCache::compute`](crate::MemoryCache::compute).
     pub fn compute(
         &self,
         key: Arc<K>,
-        mut decide: impl FnMut(Option<&V>) -> Compute<V>,
+        decide: impl FnMut(Option<&V>) -> Compute<V>,
     ) -> Result<Option<V>, PutError> {
-        let compute = |handle| {
-            let mut kept = false;
-            let value = self.inner.compute(handle, |value| {
-                let decision = decide(value);
-                kept = matches!(decision, Compute::Keep);
-                decision
-            })?;
-            Ok((value, kept))
-        };
-        self.write(&key, compute, |&(_, kept)| !kept).map(|(value, _)| value)
+        self.write(&key, |handle| self.inner.compute(handle, decide))
     }
 
     /// As [`MemoryCache::get`](crate::MemoryCache::get).
@@ -187,18 +178,17 @@ where
         self.keys.begin_write(key)
     }
 
-    /// Runs a write by handle, and adopts `key` if its result says that it `stored` a value.
-    fn write<T>(
-        &self,
-        key: &Arc<K>,
-        write: impl FnOnce(Handle<K>) -> Result<T, PutError>,
-        stored: impl FnOnce(&T) -> bool,
-    ) -> Result<T, PutError> {
+    pub(super) fn end_write(&self, writing: Writing<K>, key: &Arc<K>) {
+        self.keys.adopt(&writing, key, |own| {
+            self.inner.stored_key_is(own, |stored| stored.has_same_writer(own))
+        });
+    }
+
+    /// Runs a write by handle, and adopts `key` if the entry is then that write's.
+    pub(super) fn write<T>(&self, key: &Arc<K>, write: impl FnOnce(Handle<K>) -> T) -> T {
         let writing = self.begin_write(key);
-        let result = write(writing.handle())?;
-        if stored(&result) {
-            self.keys.adopt(&writing, key);
-        }
-        Ok(result)
+        let result = write(writing.handle());
+        self.end_write(writing, key);
+        result
     }
 }

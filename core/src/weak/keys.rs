@@ -13,7 +13,12 @@ use weak_table::traits::{WeakElement, WeakKey};
 
 /// Stands for a weak key in the inner cache. It is equal only to itself, so it stays a sound key
 /// after the key itself is gone.
-pub(super) struct Handle<K>(Arc<Mutex<Tie<K>>>);
+pub(super) struct Handle<K> {
+    tie: Arc<Mutex<Tie<K>>>,
+    /// The address of the key object that a write came with. Every write replaces the entry's
+    /// handle, so this tells whose was the last.
+    writer: usize,
+}
 
 struct Tie<K> {
     key: Weak<K>,
@@ -25,24 +30,28 @@ struct Tie<K> {
 
 impl<K> Handle<K> {
     pub(super) fn key(&self) -> Option<Arc<K>> {
-        self.0.lock().key.upgrade()
+        self.tie.lock().key.upgrade()
     }
 
     /// Runs no user code, so it is safe under the cache's lock.
     pub(super) fn is_collected(&self) -> bool {
-        self.0.lock().key.strong_count() == 0
+        self.tie.lock().key.strong_count() == 0
+    }
+
+    pub(super) fn has_same_writer(&self, other: &Self) -> bool {
+        self.writer == other.writer
     }
 }
 
 impl<K> Clone for Handle<K> {
     fn clone(&self) -> Self {
-        Self(Arc::clone(&self.0))
+        Self { tie: Arc::clone(&self.tie), writer: self.writer }
     }
 }
 
 impl<K> PartialEq for Handle<K> {
     fn eq(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.0, &other.0)
+        Arc::ptr_eq(&self.tie, &other.tie)
     }
 }
 
@@ -50,7 +59,7 @@ impl<K> Eq for Handle<K> {}
 
 impl<K> Hash for Handle<K> {
     fn hash<H: Hasher>(&self, state: &mut H) {
-        ptr::hash(Arc::as_ptr(&self.0), state);
+        ptr::hash(Arc::as_ptr(&self.tie), state);
     }
 }
 
@@ -71,7 +80,7 @@ impl<K> Writing<K> {
 
 impl<K> Drop for Writing<K> {
     fn drop(&mut self) {
-        let mut tie = self.0.handle.0.lock();
+        let mut tie = self.0.handle.tie.lock();
         tie.writes -= 1;
         let released = if tie.writes == 0 { tie.kept.take() } else { None };
         drop(tie);
@@ -100,24 +109,33 @@ impl<K: Hash + Eq + 'static, S: BuildHasher> Keys<K, S> {
 
     pub(super) fn begin_write(&self, key: &Arc<K>) -> Writing<K> {
         self.with_table(|table| {
-            let found = find(table, &**key).unwrap_or_else(|| {
+            let mut found = find(table, &**key).unwrap_or_else(|| {
                 let tie = Tie { key: Arc::downgrade(key), writes: 0, kept: None };
-                let handle = Handle(Arc::new(Mutex::new(tie)));
-                table.insert(Lent(Some(Arc::clone(key))), Arc::clone(&handle.0));
-                Found { handle, key: Arc::clone(key) }
+                let tie = Arc::new(Mutex::new(tie));
+                table.insert(Lent(Some(Arc::clone(key))), Arc::clone(&tie));
+                Found { handle: Handle { tie, writer: 0 }, key: Arc::clone(key) }
             });
-            found.handle.0.lock().writes += 1;
+            found.handle.writer = Arc::as_ptr(key).addr();
+            found.handle.tie.lock().writes += 1;
             Writing(found)
         })
     }
 
-    /// Ties the entry to `key` from now on, in place of the equal key that it was found by.
-    pub(super) fn adopt(&self, writing: &Writing<K>, key: &Arc<K>) {
-        let tie = &writing.0.handle.0;
-        if tie.lock().key.as_ptr() == Arc::as_ptr(key) {
-            return;
-        }
+    /// Ties the entry to `key`, in place of the equal key that it was found by, if the write
+    /// `is_last` to have stored. The table's lock keeps racing writes from adopting out of turn.
+    pub(super) fn adopt(
+        &self,
+        writing: &Writing<K>,
+        key: &Arc<K>,
+        is_last: impl FnOnce(&Handle<K>) -> bool,
+    ) {
+        let handle = &writing.0.handle;
+        let tie = &handle.tie;
         drop(self.with_table(|table| {
+            let is_tied = tie.lock().key.as_ptr() == Arc::as_ptr(key);
+            if is_tied || !is_last(handle) {
+                return None;
+            }
             table.insert(Lent(Some(Arc::clone(key))), Arc::clone(tie));
             let mut tie = tie.lock();
             tie.key = Arc::downgrade(key);
@@ -149,8 +167,8 @@ where
     S: BuildHasher,
     Q: Hash + Eq + ?Sized,
 {
-    let (mut key, handle) = table.get_both(key)?;
-    Some(Found { handle: Handle(handle), key: key.0.take()? })
+    let (mut key, tie) = table.get_both(key)?;
+    Some(Found { handle: Handle { tie, writer: 0 }, key: key.0.take()? })
 }
 
 thread_local! {

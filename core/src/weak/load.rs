@@ -1,11 +1,9 @@
 //! Loading. A loaded entry is tied to the key of the caller who loaded it.
 
-use std::future::Future;
 use std::hash::{BuildHasher, Hash};
 use std::sync::Arc;
 
 use super::WeakKeyCache;
-use super::keys::Writing;
 use crate::entry::EntryOptions;
 use crate::error::LoadError;
 
@@ -17,8 +15,7 @@ where
 {
     /// As [`MemoryCache::get_or_insert_with`](crate::MemoryCache::get_or_insert_with).
     pub fn get_or_insert_with(&self, key: Arc<K>, load: impl FnOnce() -> V) -> V {
-        let writing = self.begin_write(&key);
-        self.inner.get_or_insert_with(writing.handle(), self.adopting(&writing, &key, load))
+        self.write(&key, |handle| self.inner.get_or_insert_with(handle, load))
     }
 
     /// As [`MemoryCache::get_or_try_insert_with`](crate::MemoryCache::get_or_try_insert_with).
@@ -36,9 +33,7 @@ where
         key: Arc<K>,
         load: impl FnOnce() -> Result<(V, EntryOptions), E>,
     ) -> Result<V, LoadError<E>> {
-        let writing = self.begin_write(&key);
-        let load = self.adopting(&writing, &key, load);
-        self.inner.get_or_try_insert_with_options(writing.handle(), load)
+        self.write(&key, |handle| self.inner.get_or_try_insert_with_options(handle, load))
     }
 
     /// As [the method of `MemoryCache`](crate::MemoryCache::get_or_try_insert_with_async).
@@ -51,8 +46,9 @@ where
         F: Future<Output = Result<V, E>>,
     {
         let writing = self.begin_write(&key);
-        let load = self.adopting(&writing, &key, load);
-        self.inner.get_or_try_insert_with_async(writing.handle(), load).await
+        let result = self.inner.get_or_try_insert_with_async(writing.handle(), load).await;
+        self.end_write(writing, &key);
+        result
     }
 
     /// As [the method of `MemoryCache`](crate::MemoryCache::get_or_try_insert_with_options_async).
@@ -65,19 +61,8 @@ where
         F: Future<Output = Result<(V, EntryOptions), E>>,
     {
         let writing = self.begin_write(&key);
-        let load = self.adopting(&writing, &key, load);
-        self.inner.get_or_try_insert_with_options_async(writing.handle(), load).await
-    }
-
-    fn adopting<T>(
-        &self,
-        writing: &Writing<K>,
-        key: &Arc<K>,
-        load: impl FnOnce() -> T,
-    ) -> impl FnOnce() -> T {
-        || {
-            self.keys.adopt(writing, key);
-            load()
-        }
+        let result = self.inner.get_or_try_insert_with_options_async(writing.handle(), load).await;
+        self.end_write(writing, &key);
+        result
     }
 }

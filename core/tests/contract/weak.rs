@@ -88,6 +88,31 @@ fn a_write_is_not_lost_to_a_racing_rewrite_whose_key_dies() {
 }
 
 #[test]
+fn the_last_write_to_store_gives_the_entry_its_key() {
+    let (cache, last) = (weak().build().unwrap(), key("k"));
+    let (inner, last_key) = (cache.clone(), Arc::clone(&last));
+    let rewrite = OnDrop::new(move || drop(inner.put(last_key, OnDrop::default())));
+    let first = key("k");
+    cache.put(Arc::clone(&first), rewrite).unwrap();
+    // The old value's destructor writes after this has stored, and before it returns.
+    cache.compute(key("k"), |_| Compute::Put(OnDrop::default())).unwrap();
+    cache.purge();
+    assert!(Arc::ptr_eq(&cache.get_entry("k").unwrap().key, &last));
+}
+
+#[test]
+fn a_load_gives_the_entry_its_key_unless_a_put_overtakes_it() {
+    let (cache, loader, putter) = (weak().build().unwrap(), key("k"), key("k"));
+    let overtaken = || cache.put(Arc::clone(&putter), 1).map(|_| 2);
+    assert_eq!(cache.get_or_try_insert_with(Arc::clone(&loader), overtaken).unwrap(), 1);
+    assert!(Arc::ptr_eq(&cache.get_entry("k").unwrap().key, &putter));
+
+    cache.remove("k");
+    assert_eq!(cache.get_or_insert_with(Arc::clone(&loader), || 3), 3);
+    assert!(Arc::ptr_eq(&cache.get_entry("k").unwrap().key, &loader));
+}
+
+#[test]
 fn a_clear_reports_a_dead_key_as_collected() {
     let (builder, heard) = listen(weak());
     let (cache, owner) = (builder.build().unwrap(), key("kept"));
