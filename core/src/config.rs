@@ -187,13 +187,14 @@ fn parse_duration(text: &str) -> Result<Duration, String> {
         let (number, tail) = rest.split_at(rest.find(char::is_alphabetic).unwrap_or(rest.len()));
         let after = tail.trim_start_matches(char::is_alphabetic);
         let term = &rest[..rest.len() - after.len()];
-        if number.trim().contains(char::is_whitespace) {
+        if number.trim().contains(char::is_whitespace) || (tail.is_empty() && rest != text) {
             return Err("a number has a space in it, or lacks its unit".into());
         }
         if &term[number.len()..] == "M" {
             return Err("M is ambiguous: use m for minutes, or months".into());
         }
-        let time = humantime::parse_duration(term).map_err(|error| error.to_string())?;
+        let time =
+            humantime::parse_duration(term).map_err(|error| format!("in {term:?}, {error}"))?;
         sum = sum.checked_add(time).ok_or("it is too long")?;
         rest = after.trim_start();
         if rest.is_empty() {
@@ -228,6 +229,8 @@ mod tests {
             ("max_cost", "1,024 MiB", "a size such as"),
             ("time_to_live", "1 30m", "has a space"),
             ("time_to_idle", "1h 3 0m", "has a space"),
+            ("time_to_idle", "5m0", "lacks its unit"),
+            ("time_to_idle", "1h 5x", "in \"5x\", unknown time unit"),
             ("cleanup_delay", "10M", "m for minutes"),
             ("time_to_live", "18446744073709551615s 1000000000ns", "too long"),
             ("time_to_live", "18446744073709551615s 500ms 500ms", "too long"),
