@@ -40,10 +40,6 @@ impl<K: Key, V: Value, S: Hashing> Engine<K, V, S> {
             Rounds::Left(left) => left,
             Rounds::Over => return None,
         };
-        // A trim may aim below what is pinned, which is no failure of the factor.
-        if !state.ledger.has_candidates() {
-            return None;
-        }
         *rounds = left.checked_sub(1).map_or(Rounds::Over, Rounds::Left);
         if left == 0 {
             state.stats.cost_factor_fallbacks += 1;
@@ -98,6 +94,11 @@ impl<K: Key, V: Value, S: Hashing> Engine<K, V, S> {
             let mut state = self.lock_live(departures);
             state.catch_up_with_all();
             let bounds = bounds(&state.ledger)?;
+            // A trim may aim below what is pinned or spared, which is no failure of the factor.
+            let kept = spared(&mut state);
+            if !state.ledger.has_candidates(kept) {
+                return Ok((state, bounds));
+            }
             let Some(excess) = self.next_round(&mut rounds, &mut state, None, 0.0, bounds) else {
                 return Ok((state, bounds));
             };

@@ -17,7 +17,8 @@ where
     ///
     /// A pin is a flag, not a count. It survives a rewrite, and setting it is no use of the entry.
     /// O(log n), but a cache's first pin builds an index in O(n). If there is no memory for that,
-    /// the cache calls [`on_low_memory`](Self::on_low_memory) and the answer is false.
+    /// the cache calls [`on_low_memory`](Self::on_low_memory) and the answer is false. So it is
+    /// under a cleanup delay for an entry that does not fit beside the other pins, which is evicted.
     pub fn pin<Q>(&self, key: &Q) -> bool
     where
         K: Borrow<Q>,
@@ -25,8 +26,8 @@ where
     {
         let engine = &self.engine;
         let (hash, mut departures) = (engine.hash(key), engine.reporter.departures());
-        let mut state = engine.lock();
-        let Some(slot) = state.find_live(hash, key, &mut departures) else { return false };
+        let mut state = engine.lock_live(&mut departures);
+        let Some(slot) = state.store.find(hash, key) else { return false };
         match state.ledger.pin(slot) {
             Ok(()) => return true,
             Err(PinError::Overshoot(cause)) => state.remove(slot, cause, &mut departures),

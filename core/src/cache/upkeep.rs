@@ -80,7 +80,7 @@ impl<K: Key, V: Value, S: Hashing> Engine<K, V, S> {
     #[inline]
     pub(super) fn unlock_after_put(&self, state: Locked<'_, K, V>) {
         let may_expire = self.is_timed() && state.ledger.next_to_expire().is_some();
-        let cleanup_delay = self.cleanup_delay.filter(|_| is_overfull(&state.ledger));
+        let cleanup_delay = self.cleanup_delay.filter(|_| state.ledger.is_overfull());
         drop(state);
         if may_expire {
             self.sweeping.call(SWEEP_PERIOD);
@@ -114,10 +114,4 @@ impl<K: Key, V: Value, S: Hashing> Task for Engine<K, V, S> {
         }
         None
     }
-}
-
-#[inline]
-fn is_overfull(ledger: &Ledger) -> bool {
-    let limits = ledger.limits();
-    ledger.len() > limits.entries || ledger.total_cost() > limits.cost
 }

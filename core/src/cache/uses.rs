@@ -1,4 +1,4 @@
-//! How the ledger of a scalable cache hears of hits, which take no lock.
+//! How the ledger of a scalable cache hears of hits, which do not take its lock.
 //!
 //! A thread's uses reach the ledger whenever it takes the lock, and at every 128th hit if the lock
 //! is free. So one thread's order is exact.

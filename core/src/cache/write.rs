@@ -1,4 +1,4 @@
-//! The one path by which a value gets in, for puts, atomic updates and loads alike.
+//! The general path by which a value gets in, for puts, atomic updates and loads alike.
 
 use std::mem;
 use std::ops::ControlFlow;

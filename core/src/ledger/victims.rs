@@ -40,9 +40,15 @@ impl Ledger {
         Some((victim, cause))
     }
 
-    /// Whether any entry is unpinned.
-    pub fn has_candidates(&self) -> bool {
-        self.len > self.pins.count
+    /// Whether puts have left more than the limits allow.
+    #[inline]
+    pub fn is_overfull(&self) -> bool {
+        self.exceeded(self.limits()).is_some()
+    }
+
+    /// Whether any entry other than `spared` is unpinned.
+    pub fn has_candidates(&self, spared: Option<Slot>) -> bool {
+        self.len - self.pins.count > usize::from(spared.is_some_and(|slot| !self.is_pinned(slot)))
     }
 
     /// The unpinned entries. The orders by cost are empty unless the rules have a cost factor or

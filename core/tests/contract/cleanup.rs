@@ -107,3 +107,29 @@ fn a_helping_writer_takes_expired_entries_first() {
     cache.put_with_cost(4, (), 4.0).unwrap();
     assert_eq!(heard.so_far(), [(3, (), Expired), (0, (), Cost), (1, (), Cost)]);
 }
+
+#[test]
+fn an_expired_pin_leaves_room_for_another() {
+    let clock = FakeClock::new();
+    let cache = builder().max_entries(2).cleanup_delay(NOT_IN_THIS_TEST).clock(clock.clone());
+    let cache = cache.build().unwrap();
+    cache.put_all([(0, ()), (1, ())]).unwrap();
+    cache.put_with(2, (), EntryOptions::new().time_to_live(secs(1)).pinned(true)).unwrap();
+    clock.advance(secs(1));
+    assert_eq!([0, 1].map(|key| cache.pin(&key)), [true, true]);
+}
+
+#[test]
+fn the_cleanup_does_not_ask_the_cost_factor_about_nothing() {
+    let cache = builder().max_cost(10.0).cost_factor(|_: Overflow<u8>| fail());
+    let cache = cache.cleanup_delay(NOT_IN_THIS_TEST).build().unwrap();
+    cache.put_with_cost(0, (), 7.0).unwrap();
+    cache.put_with_cost(1, (), 4.0).unwrap();
+    cache.pin(&0);
+    cache.purge();
+    let stats = cache.stats();
+    assert_eq!(
+        (cache.keys(), stats.callback_failures, stats.cost_factor_fallbacks),
+        (vec![0], 0, 0)
+    );
+}

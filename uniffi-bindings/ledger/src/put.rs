@@ -135,15 +135,12 @@ impl State {
         self.forget_victims();
         let evicted = |slot, cause: RemovalCause| self.victims.push_back(wire::victim(slot, cause));
         let slot = self.ledger.put(old, terms, bounds, evicted).cast_signed();
-
-        let limits = self.ledger.limits();
-        let over = self.ledger.len() > limits.entries || self.ledger.total_cost() > limits.cost;
-        Ok(if over { slot | OVER_LIMITS } else { slot })
+        Ok(if self.ledger.is_overfull() { slot | OVER_LIMITS } else { slot })
     }
 
     fn excess(&mut self, old: Option<Slot>, cost: f64, bounds: Bounds) -> f64 {
         let excess = self.ledger.excess(old, cost, bounds);
-        excess.filter(|_| self.ledger.has_candidates()).unwrap_or(0.0)
+        excess.filter(|_| self.ledger.has_candidates(None)).unwrap_or(0.0)
     }
 }
 

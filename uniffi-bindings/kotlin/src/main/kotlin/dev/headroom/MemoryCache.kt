@@ -204,7 +204,8 @@ public class MemoryCache<K : Any, V : Any> internal constructor(private val engi
      * still be removed, expire, or go in a low-memory clear.
      *
      * A pin is a flag, not a count. It survives a rewrite, and setting it is no use of the entry. Under a cleanup
-     * delay, an entry that does not fit beside the other pins is evicted instead.
+     * delay, an entry that does not fit beside the other pins is evicted instead. A cache's first pin builds an index:
+     * with no memory for that, the cache calls [onLowMemory]. In both cases the answer is false.
      */
     public fun pin(key: K): Boolean = guarded { pin(key) }
 

@@ -21,13 +21,16 @@ internal class Consultation<K : Any, V : Any>(
     /** Under the lock, with the cost in excess: says whether it is still the factor's turn, and if so prepares it. */
     fun beginRound(store: Store<K, V>): Boolean {
         if (roundsLeft == NOT_BEGUN) roundsLeft = if (Thread.currentThread() in store.consulting) OVER else store.size
+        if (roundsLeft == OVER) return false
+        // A cleanup may find only the spared entry unpinned, which is no failure of the factor.
+        val keys = store.candidates(store.spared()).ifEmpty { return false }
         if (roundsLeft == 0) {
             store.counters.costFactorFallbacks++
             roundsLeft = OVER
+            return false
         }
-        if (roundsLeft == OVER) return false
         roundsLeft--
-        candidates = store.candidates(store.spared())
+        candidates = keys
         store.consulting.add(Thread.currentThread())
         return true
     }

@@ -46,7 +46,7 @@ internal fun Engine<*, *>.purge() {
 
 /** An entry that a put has overshot with may not fit beside the other pins, and is then evicted. */
 internal fun <K : Any> Engine<K, *>.pin(key: K): Boolean {
-    val refusal = locked { find(key)?.let { ledger.synced().pin(it.slot) }?.also { if (it >= 0) release(it) } }
+    val refusal = live { find(key)?.let { ledger.synced().pin(it.slot) }?.also { if (it >= 0) release(it) } }
     if (refusal == NO_MEMORY) onLowMemory()
     return refusal == NONE
 }

@@ -98,6 +98,28 @@ class BackgroundTest {
     }
 
     @Test
+    fun `an expired pin leaves room for another`() {
+        val clock = FakeClock()
+        strings().maxEntries(2).cleanupDelay(1.hours).clock(clock).build().use { cache ->
+            for (key in listOf("a", "b")) cache[key] = "v"
+            cache.put("c", "v", EntryOptions().timeToLive(1.hours).pinned(true))
+            clock.advance(1.hours)
+            assertEquals(listOf(true, true), listOf("a", "b").map(cache::pin))
+        }
+    }
+
+    @Test
+    fun `the cleanup does not ask the cost factor about nothing`() {
+        strings().maxCost(10.0).addCostFactor { error("asked") }.cleanupDelay(1.hours).build().use { cache ->
+            for ((key, cost) in listOf("a" to 7.0, "b" to 4.0)) cache.put(key, "v", cost)
+            cache.pin("a")
+            cache.purge()
+            assertEquals(listOf("a"), cache.keys())
+            assertEquals(0L to 0L, cache.stats().run { callbackFailures to costFactorFallbacks })
+        }
+    }
+
+    @Test
     fun `the cleanup spares the latest put as that put would have`() {
         val factors = listOf(strings().addCostFactor { it.takeLast(1) }, strings().addCostFactor { listOf("new") })
         for (builder in Eviction.entries.map { strings().eviction(it) } + factors) {
