@@ -25,8 +25,10 @@ fn main() -> Result<(), Box<dyn Error>> {
     let (mut operations, mut resident) = (0, Vec::new());
     for lap in 0..LAPS {
         operations += run_lap(&subjects, lap, Instant::now() + lap_time);
-        resident.push(resident_mib()?);
         subjects.iter().for_each(Subject::check);
+        // Pressure leaves each cache at a random level, which would drown a slow leak.
+        subjects.iter().for_each(Subject::fill);
+        resident.push(resident_mib()?);
         println!("lap {lap}: {operations} operations, {:.1} MiB resident", resident[lap as usize]);
     }
 
@@ -36,9 +38,8 @@ fn main() -> Result<(), Box<dyn Error>> {
     value::assert_all_dropped();
 
     let third = resident.len() / 3;
-    let peak = |laps: &[f64]| laps.iter().copied().fold(0.0, f64::max);
-    let (early, late) = (peak(&resident[..third]), peak(&resident[2 * third..]));
-    println!("{failures} callback failures; peak {early:.1} MiB early and {late:.1} MiB late");
+    let (early, late) = (median(&mut resident[..third]), median(&mut resident[2 * third..]));
+    println!("{failures} callback failures; median {early:.1} MiB early and {late:.1} MiB late");
     assert!(late <= early * 1.1, "memory grew");
     Ok(())
 }
@@ -61,6 +62,11 @@ fn run_lap(subjects: &[Subject], lap: u64, end: Instant) -> u64 {
         let threads: Vec<_> = (0..THREADS).map(spawn).collect();
         threads.into_iter().map(|thread| thread.join().expect("a thread failed")).sum()
     })
+}
+
+fn median(figures: &mut [f64]) -> f64 {
+    figures.sort_by(f64::total_cmp);
+    figures[figures.len() / 2]
 }
 
 fn resident_mib() -> Result<f64, Box<dyn Error>> {

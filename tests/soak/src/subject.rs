@@ -115,6 +115,17 @@ impl Subject {
         assert_eq!(self.reports.wrong.load(Relaxed), 0, "a value was reported wrongly");
     }
 
+    /// Puts as many entries as the limits hold.
+    pub fn fill(&self) {
+        let size = MAX_COST as usize / MAX_ENTRIES;
+        // With its cost given, a put does not ask the weigher, which may fail.
+        let options = EntryOptions::new();
+        let options = if self.is_plain { options } else { options.cost(size as f64) };
+        for key in 0..MAX_ENTRIES as u32 {
+            drop(self.cache.put_with(key, Payload::new(key, size), options));
+        }
+    }
+
     pub fn callback_failures(&self) -> u64 {
         self.cache.stats().callback_failures
     }
