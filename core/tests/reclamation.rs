@@ -1,7 +1,9 @@
 //! Readers of a scalable cache, against everything that frees memory. Small enough for Miri.
 
-use std::sync::Arc;
+use std::sync::mpsc::{Sender, channel};
+use std::sync::{Arc, Mutex};
 use std::thread;
+use std::time::Duration;
 
 use headroom::{Concurrency, MemoryCache};
 
@@ -53,6 +55,21 @@ fn readers_survive_growth_and_clears() {
     });
 }
 
+/// Keeps the background thread in a listener until the sender is dropped.
+fn occupy_the_background_thread() -> Sender<()> {
+    let ((arrive, arrived), (release, released)) = (channel(), channel::<()>());
+    let released = Mutex::new(released);
+    let cache = MemoryCache::builder().max_entries(1).cleanup_delay(Duration::ZERO);
+    let cache = cache.on_removal(move |_| {
+        arrive.send(()).unwrap();
+        _ = released.lock().unwrap().recv();
+    });
+    let cache = cache.build().unwrap();
+    cache.put_all([(0, ()), (1, ())]).unwrap();
+    arrived.recv().unwrap();
+    release
+}
+
 #[test]
 fn lowering_a_limit_or_trimming_leaves_no_value_waiting() {
     type Cache = MemoryCache<u32, Arc<()>>;
@@ -62,6 +79,8 @@ fn lowering_a_limit_or_trimming_leaves_no_value_waiting() {
         |cache| cache.set_max_entries(16).unwrap(),
         |cache| cache.trim_to_entries(16),
     ];
+    // It would drop the values too, and might be halfway through them when they are counted.
+    let _occupied = occupy_the_background_thread();
     for shrink in shrinks {
         let builder = Cache::builder().max_cost(1e6).concurrency(Concurrency::Scalable);
         let (cache, token) = (builder.build().unwrap(), Arc::new(()));

@@ -98,7 +98,8 @@ impl<K, V> Reporter<K, V> {
         }
     }
 
-    /// Drops the entries that were kept for the sake of readers.
+    /// Drops the entries that were kept for the sake of readers. It does not wait for those that
+    /// another thread is dropping, whose destructors may be waiting for this one.
     pub(super) fn flush(&self) {
         if let Some(readers) = &self.readers {
             self.flushing.rearm();
